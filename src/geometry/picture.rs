@@ -1,0 +1,31 @@
+//! A decoded image, the input to extraction.
+
+use image::DynamicImage;
+
+use crate::error::{Error, Result, Warning};
+
+/// An image the right way up, at eight bits a channel.
+#[derive(Clone, Debug)]
+pub struct Picture {
+    /// Luma8, LumaA8, Rgb8 or Rgba8.
+    pub(crate) pixels: DynamicImage,
+    /// Pixels an inch across and down, if the file says.
+    pub(crate) dpi: Option<[f64; 2]>,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+impl Picture {
+    /// A picture of grey levels, row by row from the top, with no known resolution.
+    pub fn grey(width: u32, height: u32, levels: Vec<u8>) -> Result<Self> {
+        let fits = !levels.is_empty() && levels.len() as u64 == u64::from(width) * u64::from(height);
+        let pixels = image::GrayImage::from_raw(width, height, levels).filter(|_| fits).ok_or_else(|| {
+            Error::usage(format!("the levels do not fill {width} × {height} pixels"), "Give one byte for each pixel")
+        })?;
+        Ok(Self { pixels: pixels.into(), dpi: None, warnings: Vec::new() })
+    }
+
+    /// The width and height in pixels.
+    pub fn size(&self) -> (u32, u32) {
+        (self.pixels.width(), self.pixels.height())
+    }
+}

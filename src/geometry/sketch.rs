@@ -1,0 +1,60 @@
+//! The input to fitting: lines of points, whatever they were read or extracted from.
+
+use super::{Point, Unit};
+use crate::error::Warning;
+
+/// What is known about how an image blurred and quantised its edges.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Capture {
+    /// The side of a pixel.
+    pub pixel: f64,
+    /// The standard deviation of the blur across an edge, the pixel's own extent included.
+    pub blur: f64,
+    /// The image has only two levels, so edge points lie on the pixel grid.
+    pub bilevel: bool,
+}
+
+/// One line of points. A closed one does not repeat its first point.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Outline {
+    /// The points, in order, with y up.
+    pub points: Vec<Point>,
+    /// Whether the last point leads back to the first.
+    pub closed: bool,
+    /// The layer or curve name; empty if there is none.
+    pub layer: String,
+    /// The edges between the points were drawn, as in a DXF or SVG, so a tolerance holds along them too. Otherwise the
+    /// points are samples of a curve, which may bulge between them.
+    pub drawn: bool,
+}
+
+impl Outline {
+    /// Samples of a curve, on no layer.
+    pub fn new(points: Vec<Point>, closed: bool) -> Self {
+        Self { points, closed, ..Self::default() }
+    }
+}
+
+/// All the outlines of one input.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Sketch {
+    /// The outlines.
+    pub outlines: Vec<Outline>,
+    /// The unit of their coordinates.
+    pub unit: Unit,
+    /// The width and height of the input's page, whose bottom left is the origin, if it had one.
+    pub page: Option<Point>,
+    /// What was dropped or assumed on the way here.
+    pub warnings: Vec<Warning>,
+    /// Set if the outlines are edges in an image.
+    pub(crate) capture: Option<Capture>,
+}
+
+impl Sketch {
+    /// Outlines in `unit`, on no page.
+    pub fn new(outlines: Vec<Outline>, unit: Unit) -> Self {
+        Self { outlines, unit, ..Self::default() }
+    }
+}

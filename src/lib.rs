@@ -1,0 +1,18 @@
+//! Fair curves from scans and polylines.
+
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
+mod error;
+mod extract;
+mod fit;
+pub mod geometry;
+mod numeric;
+pub mod pipeline;
+pub mod read;
+mod smooth;
+pub mod write;
+
+pub use error::{Error, ErrorKind, Result, Warning, WarningKind};
+pub use extract::{ExtractOptions, extract};
+pub use fit::{FitOptions, Method, fit};
+pub use smooth::periodic;

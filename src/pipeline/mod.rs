@@ -1,0 +1,1 @@
+//! Jobs: the stages in order, over many inputs.

@@ -1,0 +1,1 @@
+//! Readers. Every oddity of a file format ends here.

@@ -1,0 +1,3 @@
+//! Smoothing splines: functions fitted to noisy values.
+
+pub mod periodic;

@@ -1,0 +1,1 @@
+//! Writers. Each turns a result into the bytes of one format.
