@@ -1,1 +1,5 @@
 //! Writers. Each turns a result into the bytes of one format.
+
+pub(crate) mod curves;
+
+pub use curves::{DxfMode, Export, SvgPaint, csv, dxf, json, svg};

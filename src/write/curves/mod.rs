@@ -1,0 +1,15 @@
+//! The writers of a [`Drawing`](crate::geometry::Drawing): SVG, DXF, JSON and resampled points.
+
+mod budget;
+mod cubics;
+mod dxf;
+mod points;
+pub(crate) mod stored;
+mod svg;
+mod toolpath;
+
+pub use self::svg::{SvgPaint, svg};
+pub use budget::Export;
+pub use dxf::{DxfMode, dxf};
+pub use points::csv;
+pub use stored::json;

@@ -1,0 +1,180 @@
+//! SVG, in user units of 1/96 inch so that readers that ignore the `viewBox` get the size right too.
+
+use std::f64::consts::FRAC_PI_2;
+
+use serde::{Deserialize, Serialize};
+use svg::node::element::{Group, Path};
+use svg::{Document, Node};
+
+use super::budget::{Export, budget, check_writable};
+use super::cubics::cubic;
+use crate::error::Result;
+use crate::geometry::{Affine, Arc, Drawing, Piece, Point, Rect, Shape, Unit, polyline};
+
+const PIXELS_PER_MILLIMETRE: f64 = 96.0 / 25.4;
+/// Rounding the coordinates changes curvature by about this much over the shape's size.
+const CURVATURE_ROUNDING: f64 = 1e-7;
+/// Round a drawing that has no page, as a fraction of its diagonal.
+const MARGIN: f64 = 0.02;
+/// The width of an unfilled line, as a fraction of the page's diagonal.
+const STROKE: f64 = 1e-3;
+
+/// How the curves of an SVG are painted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum SvgPaint {
+    /// Filled if the input had a page and every curve is closed, as in a traced image; else outlined
+    #[default]
+    Auto,
+    /// Closed curves filled in black, with their holes left open
+    Fill,
+    /// Thin lines with no fill, which laser software takes for cuts
+    Outline,
+}
+
+/// The drawing as an SVG file. Layers become groups, and a filled shape shares one path with its holes.
+pub fn svg(drawing: &Drawing, paint: SvgPaint) -> Result<Export> {
+    check_writable(drawing)?;
+    let shapes = &drawing.shapes;
+    let (mut document, to_user, view) = page(drawing);
+    let filled = match paint {
+        SvgPaint::Auto => drawing.page.is_some() && shapes.iter().all(|shape| shape.curve.is_closed()),
+        SvgPaint::Fill => true,
+        SvgPaint::Outline => false,
+    };
+
+    let (mut paths, mut errors) = (vec![String::new(); shapes.len()], Vec::new());
+    for (index, shape) in shapes.iter().enumerate() {
+        let owner = shape.parent.filter(|&parent| filled && shape.hole && parent < shapes.len()).unwrap_or(index);
+        errors.push(append_subpath(&mut paths[owner], shape, to_user, budget(drawing, shape))?);
+    }
+
+    let stroke_width = significant(STROKE * view.size().length(), 2);
+    let mut drawn = shapes.iter().zip(paths).filter(|(_, data)| !data.is_empty()).peekable();
+    while let Some(layer) = drawn.peek().map(|(shape, _)| &shape.layer) {
+        let mut group = Group::new();
+        while let Some((shape, data)) = drawn.next_if(|(shape, _)| shape.layer == *layer) {
+            let path = Path::new().set("d", data.trim_end());
+            group.append(if filled && shape.curve.is_closed() {
+                path.set("fill", "black")
+            } else {
+                path.set("fill", "none").set("stroke", "black").set("stroke-width", stroke_width)
+            });
+        }
+        if !layer.is_empty() {
+            let label: String =
+                layer.chars().filter(|&c| !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}')).collect();
+            group = group.set("inkscape:groupmode", "layer").set("inkscape:label", label);
+            document.assign("xmlns:inkscape", "http://www.inkscape.org/namespaces/inkscape");
+        }
+        document.append(group);
+    }
+    let text = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{document}\n");
+    Ok(Export::new(text.into_bytes(), drawing, &errors))
+}
+
+/// The empty document, the map from the drawing's coordinates to its user units, and the page in those.
+fn page(drawing: &Drawing) -> (Document, Affine, Rect) {
+    let scale = drawing.unit.millimetres().map_or(1.0, |mm| mm * PIXELS_PER_MILLIMETRE);
+    let (sheet, top) = match drawing.page {
+        Some(size) => (Rect { min: Point::ZERO, max: size }, size.y),
+        None => {
+            let bounds = drawing.bounds();
+            (bounds.grown(MARGIN * bounds.size().length()), 0.0)
+        }
+    };
+    let to_user = Affine::scale(scale, -scale).shifted(Point::new(0.0, top * scale));
+    let view = Rect::around([sheet.min, sheet.max].map(|corner| to_user.apply(corner)));
+    let view_box = [view.min.x, view.min.y, view.size().x, view.size().y].map(|v| significant(v, 14).to_string());
+    let mut document = Document::new().set("viewBox", view_box.join(" "));
+    let (factor, symbol) = match drawing.unit {
+        // With no width a viewer fits the picture to its window, and the coordinates still read back unchanged.
+        Unit::Unknown => return (document, to_user, view),
+        Unit::Inch => (1.0, "in"),
+        Unit::Centimetre => (1.0, "cm"),
+        unit => unit.millimetres().map_or((1.0, ""), |mm| (mm, "mm")),
+    };
+    for (name, length) in [("width", sheet.size().x), ("height", sheet.size().y)] {
+        document.assign(name, format!("{}{symbol}", significant(length * factor, 14)));
+    }
+    (document, to_user, view)
+}
+
+fn significant(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value) + 0.0
+}
+
+/// Appends the shape to a path's data, and returns the distance between the two.
+fn append_subpath(data: &mut String, shape: &Shape, to_user: Affine, budget: f64) -> Result<f64> {
+    let mut pen = Pen { data, to_user, decimals: decimals(shape, to_user.x_axis.x) };
+    let mut error = 0.0f64;
+    pen.draw('M', &[shape.curve.beziers()[0].start()]);
+    for piece in shape.curve.pieces() {
+        match piece {
+            Piece::Line(_, to) => pen.draw('L', &[*to]),
+            Piece::Arc(arc) => pen.arc(arc),
+            Piece::Spline(spline) => {
+                let (spline, distance) = cubic(spline, budget)?;
+                error = error.max(distance);
+                spline.beziers().iter().for_each(|segment| pen.draw('C', &segment.points()[1..]));
+            }
+        }
+    }
+    if shape.curve.is_closed() {
+        pen.draw('Z', &[]);
+    }
+    Ok(error)
+}
+
+/// Moving a control point by δ changes the curvature by about δ / leg², so the shortest leg sets the digits.
+fn decimals(shape: &Shape, scale: f64) -> usize {
+    let size = shape.curve.size();
+    let shortest_leg = |points: Vec<Point>| {
+        polyline::edges(&points, false).map(|(a, b)| a.distance(b)).filter(|&leg| leg > 0.0).fold(size, f64::min)
+    };
+    let leg = shape.curve.beziers().iter().map(|segment| shortest_leg(segment.points())).fold(size, f64::min);
+    let step = (CURVATURE_ROUNDING * leg * leg / size).max(f64::EPSILON * size);
+    (-(step * scale).log10()).ceil().clamp(0.0, 40.0) as usize
+}
+
+/// Writes path commands. The `svg` crate's own path data is `f32`, which would break G2.
+struct Pen<'a> {
+    data: &'a mut String,
+    to_user: Affine,
+    decimals: usize,
+}
+
+impl Pen<'_> {
+    fn draw(&mut self, command: char, points: &[Point]) {
+        self.data.push(command);
+        points.iter().for_each(|&point| self.point(point));
+    }
+
+    /// In quarter turns at most: near a half turn, rounding an end moves the centre far.
+    fn arc(&mut self, arc: &Arc) {
+        let radius = arc.major.length() * self.to_user.x_axis.x;
+        let count = (arc.sweep.abs() / FRAC_PI_2 - 1e-9).ceil().max(1.0);
+        for i in 1..=count as usize {
+            self.data.push('A');
+            self.number(radius);
+            self.number(radius * arc.ratio);
+            let tilt = significant(-arc.major.angle().to_degrees(), 14);
+            self.data.push_str(&format!("{tilt} 0 {} ", u8::from(arc.sweep < 0.0)));
+            self.point(arc.at(arc.start + arc.sweep * i as f64 / count));
+        }
+    }
+
+    fn point(&mut self, point: Point) {
+        let Point { x, y } = self.to_user.apply(point);
+        self.number(x);
+        self.number(y);
+    }
+
+    fn number(&mut self, value: f64) {
+        let fixed = format!("{value:.*}", self.decimals);
+        let short = if self.decimals > 0 { fixed.trim_end_matches('0').trim_end_matches('.') } else { &fixed };
+        self.data.push_str(if short == "-0" { "0" } else { short });
+        self.data.push(' ');
+    }
+}
