@@ -1,13 +1,213 @@
 //! From outlines to curves.
+//!
+//! Each outline is prepared as a course of corners and smooth sides (`dense` if it is noisy, `vertices` if it is not),
+//! assembled from the simplest pieces that explain it, and then verified by code that shares nothing with the fit.
 
+mod assemble;
+mod bends;
+mod choose;
+mod corners;
+mod course;
+mod cubic;
+mod dense;
+mod noise;
 mod options;
+mod outline;
+mod periodic;
+mod primitives;
+mod samples;
+mod straights;
+mod topology;
+mod unroll;
+mod verify;
+mod vertices;
 
 pub use options::{FitOptions, Method};
 
-use crate::error::{Error, Result};
-use crate::geometry::{Drawing, Sketch};
+use rayon::prelude::*;
 
-/// Fits and verifies a curve for each outline.
-pub fn fit(_sketch: &Sketch, _options: &FitOptions) -> Result<Drawing> {
-    Err(Error::usage("fitting is not in this build", "Use a later one"))
+use crate::error::{Error, Result, Warning, WarningKind, counted, rounded};
+use crate::geometry::{Capture, Drawing, Outline, Point, Shape, Sketch, polyline};
+use outline::{Fitted, STRICTNESS, Task};
+use topology::Layout;
+
+/// Points closer than this fraction of their outline's size are one point.
+const REPEATED: f64 = 1e-10;
+/// Beyond this, squared distances leave the range of f64.
+const SIZES: std::ops::Range<f64> = 1e-30..1e30;
+
+/// Fits a curve to each outline, and measures it.
+///
+/// Closed curves come out anticlockwise, and holes clockwise. A promise that cannot be met is a
+/// [`WarningKind::Miss`] in the result: check [`Drawing::is_sound`].
+///
+/// ```
+/// use faircurve::geometry::{Outline, Piece, Point, Sketch, Unit};
+///
+/// let points = (0..500).map(|i| Point::from_angle(f64::from(i) * std::f64::consts::TAU / 500.0) * 20.0).collect();
+/// let sketch = Sketch::new(vec![Outline::new(points, true)], Unit::Millimetre);
+/// let drawing = faircurve::fit(&sketch, &Default::default())?;
+/// assert!(matches!(drawing.shapes[0].curve.pieces(), [Piece::Arc(circle)] if circle.ratio == 1.0));
+/// assert!(drawing.is_sound() && drawing.worst_error() < 1e-3);
+/// # Ok::<(), faircurve::Error>(())
+/// ```
+pub fn fit(sketch: &Sketch, options: &FitOptions) -> Result<Drawing> {
+    let _span = tracing::info_span!("fit").entered();
+    options.check()?;
+    let tolerance = options.tolerance.map(|t| t.to(sketch.unit, sketch.capture.map(|c| c.pixel))).transpose()?;
+    let mut warnings = sketch.warnings.clone();
+    let outlines = usable(sketch, options, &mut warnings)?;
+    let layout = Layout::new(&outlines, sketch.capture.is_some());
+    let noises = sketch.capture.map(|capture| edge_noise(&outlines, &capture));
+    let tasks: Vec<Task> = (outlines.into_par_iter().enumerate())
+        .map(|(i, outline)| Task {
+            outline: wound(outline, layout.is_hole(i)),
+            options,
+            tolerance,
+            edge: sketch.capture.zip(noises.as_ref().map(|noises| noises[i])),
+        })
+        .collect();
+    let mut fits = tasks.par_iter().with_max_len(1).map(|task| task.fit(0)).collect::<Result<Vec<Fitted>>>()?;
+    let crossings = tracing::info_span!("verify").in_scope(|| untangle(&tasks, &layout, &mut fits))?;
+
+    let count = fits.len();
+    let name = |i: usize| match tasks[i].outline.layer.as_str() {
+        "" => format!("shape {}", i + 1),
+        layer => format!("shape {} ({layer})", i + 1),
+    };
+    let mut shapes = Vec::with_capacity(count);
+    for (i, fit) in fits.into_iter().enumerate() {
+        let named = |w: Warning| if count == 1 { w } else { Warning::new(w.kind, format!("{}: {w}", name(i))) };
+        warnings.extend(fit.warnings.into_iter().map(named));
+        shapes.push(Shape {
+            curve: fit.curve,
+            parent: layout.parents[i],
+            hole: layout.is_hole(i),
+            layer: tasks[i].outline.layer.clone(),
+            deviation: fit.verified.deviation,
+            noise: fit.noise,
+            samples: fit.samples,
+        });
+    }
+    warnings.extend(crossings.into_iter().map(|(a, b, at)| {
+        let other = if a == b { "itself".into() } else { name(b) };
+        let (x, y) = (rounded(at.x), rounded(at.y));
+        let message =
+            format!("{} crosses {other} at ({x}, {y}), and the input does not. Give a smaller tolerance", name(a));
+        Warning::new(WarningKind::Miss, message)
+    }));
+    Ok(Drawing { shapes, unit: sketch.unit, page: sketch.page, tolerance, warnings })
+}
+
+/// The outlines without repeated points, and without those that are a single point.
+fn usable(sketch: &Sketch, options: &FitOptions, warnings: &mut Vec<Warning>) -> Result<Vec<Outline>> {
+    let (mut outlines, mut dots) = (Vec::new(), Vec::new());
+    for (i, outline) in sketch.outlines.iter().enumerate() {
+        let place = || format!("outline {}", i + 1);
+        if let Some(k) = outline.points.iter().position(|p| !p.is_finite() || p.length() > SIZES.end) {
+            let cause = format!("point {} is not a finite number of a usable size", k + 1);
+            return Err(Error::input(cause, "Remove or correct it").at(place()));
+        }
+        let mut outline = outline.clone();
+        let size = crate::geometry::Rect::around(outline.points.iter().copied()).size().length();
+        let same = |a: Point, b: Point| (a - b).dot(a - b) <= (REPEATED * size).powi(2);
+        outline.points.dedup_by(|a, b| same(*a, *b));
+        while outline.closed
+            && outline.points.len() > 1
+            && same(outline.points[0], outline.points[outline.points.len() - 1])
+        {
+            outline.points.pop();
+        }
+        outline.closed &= outline.points.len() > 2;
+        if outline.points.len() < 2 || size < SIZES.start {
+            dots.push(if outline.layer.is_empty() { place() } else { outline.layer });
+        } else if options.method == Method::Periodic && !outline.closed {
+            let remedy = "Close it with --closed, or choose another method";
+            return Err(Error::input("the periodic method needs a closed outline", remedy).at(place()));
+        } else {
+            outlines.push(outline);
+        }
+    }
+    if outlines.is_empty() {
+        return Err(Error::empty("there is no line to fit", "Give at least two different points"));
+    }
+    if !dots.is_empty() {
+        let names = dots.iter().take(8).cloned().collect::<Vec<_>>().join(", ");
+        let message = format!("skipped {} of a single point: {names}", counted(dots.len(), "outline"));
+        warnings.push(Warning::new(WarningKind::Dropped, message));
+    }
+    Ok(outlines)
+}
+
+/// A loop turned the conventional way and started at its outermost point, so that the fit does not depend on either.
+fn wound(mut outline: Outline, hole: bool) -> Outline {
+    if outline.closed {
+        let points = &mut outline.points;
+        if (polyline::area(points) < 0.0) != hole {
+            points.reverse();
+        }
+        let centre = polyline::mean(points.iter().copied());
+        let reach = |i: &usize| (points[*i] - centre).dot(points[*i] - centre);
+        let outermost = (0..points.len()).max_by(|a, b| reach(a).total_cmp(&reach(b))).unwrap_or(0);
+        points.rotate_left(outermost);
+    }
+    outline
+}
+
+/// The noise of each edge of an image. Neighbouring points' errors are alike, so it is measured on means of a few;
+/// a short edge has too few of those, and takes the image's.
+fn edge_noise(outlines: &[Outline], capture: &Capture) -> Vec<f64> {
+    /// Points in each mean, and how much more noise than single points show that may reveal.
+    const RUN: usize = 3;
+    const MOST_CORRELATION: f64 = 3.0;
+    /// In pixels, or in blur widths if those are larger: anything rougher is the shape.
+    const ROUGHEST: f64 = 0.4;
+    /// An edge with this many differences counts as much as the rest of the image.
+    const ENOUGH: f64 = 100.0;
+    let each: Vec<[Vec<f64>; 2]> =
+        outlines.par_iter().map(|o| [1, RUN].map(|run| noise::differences(&o.points, run, run))).collect();
+    let estimate = |[single, runs]: [Vec<f64>; 2]| {
+        let (single, runs) = (noise::deviation(single), noise::deviation(runs));
+        if capture.bilevel { runs } else { runs.clamp(single, MOST_CORRELATION * single) }
+            .min(ROUGHEST * capture.pixel.max(capture.blur))
+    };
+    let pooled = estimate([0, 1].map(|k| each.iter().flat_map(|both| both[k].iter().copied()).collect()));
+    let blend = |both: [Vec<f64>; 2]| {
+        let own = both[1].len() as f64;
+        (own * estimate(both).min(2.0 * pooled) + ENOUGH * pooled) / (own + ENOUGH)
+    };
+    each.into_par_iter().map(blend).collect()
+}
+
+/// Refits curves that cross where their inputs do not, and returns the crossings that are left.
+fn untangle(tasks: &[Task], layout: &Layout, fits: &mut [Fitted]) -> Result<Vec<(usize, usize, Point)>> {
+    let mut changed = vec![true; fits.len()];
+    let mut crossings: Vec<(usize, usize, Point)> = Vec::new();
+    loop {
+        let boxes: Vec<_> = fits.iter().map(|fit| fit.verified.tree.bounds()).collect();
+        let pairs: Vec<_> = (0..fits.len()).map(|i| (i, i)).chain(topology::neighbours(&boxes)).collect();
+        let crossing = |&(a, b): &(usize, usize)| {
+            let (first, second) = (&tasks[a].outline, &tasks[b].outline);
+            // Named lines of points are separate specimens or strokes, not parts of one drawing.
+            let unrelated = !(first.drawn || first.closed && second.closed) && first.layer != second.layer;
+            if unrelated || !(changed[a] || changed[b]) {
+                return None;
+            }
+            let tree = &fits[a].verified.tree;
+            let &(index, _) = tree.crossings(&fits[b].verified.tree).first()?;
+            let touching = 1e-5 * boxes[a].size().length();
+            (tasks[a].edge.is_some() || !layout.meet(a, b, touching)).then(|| (a, b, tree.points()[index as usize]))
+        };
+        crossings.retain(|&(a, b, _)| !changed[a] && !changed[b]);
+        crossings.par_extend(pairs.par_iter().filter_map(crossing));
+        changed.fill(false);
+        for i in crossings.iter().flat_map(|&(a, b, _)| [a, b]) {
+            changed[i] = fits[i].attempt + 1 < STRICTNESS.len() && tasks[i].options.segments.is_none();
+        }
+        if !changed.contains(&true) {
+            return Ok(crossings);
+        }
+        (fits.par_iter_mut().zip(tasks).zip(&changed).filter(|job| *job.1))
+            .try_for_each(|((fit, task), _)| task.fit(fit.attempt + 1).map(|refit| *fit = refit))?;
+    }
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::error::{Error, Result};
 use crate::geometry::Length;
 
 /// Which curves to fit between corners.
@@ -57,4 +58,25 @@ pub struct FitOptions {
     #[arg(skip)]
     #[serde(skip)]
     pub(crate) reserve: f64,
+}
+
+impl FitOptions {
+    /// Far more than any outline needs; it bounds the time that a mistyped number can take.
+    const MOST_SEGMENTS: usize = 10_000;
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.segments.is_some_and(|count| !(1..=Self::MOST_SEGMENTS).contains(&count)) {
+            return Err(Error::usage("--segments is out of range", format!("Give 1 to {}", Self::MOST_SEGMENTS)));
+        }
+        if self.segments.is_some() && self.method == Method::Periodic {
+            return Err(Error::usage("the periodic method chooses its own segments", "Leave out --segments"));
+        }
+        if self.fairing.is_some_and(|weight| !(weight >= 0.0 && weight.is_finite())) {
+            return Err(Error::usage("--fairing is not a weight", "Give zero or more, such as 0.001"));
+        }
+        if [self.start_tangent, self.end_tangent].iter().flatten().any(|degrees| !degrees.is_finite()) {
+            return Err(Error::usage("an end tangent is not an angle", "Give it in degrees"));
+        }
+        Ok(())
+    }
 }

@@ -1,0 +1,266 @@
+//! Finds the corners of a dense, noisy and perhaps blurred line.
+//!
+//! Peaks of turning at several scales are the candidates. For each, a line or circle is grown along either side from
+//! beyond the blur, and the two are intersected. The candidate is kept only if, over the same samples, a kink rounded
+//! by the known blur explains the unrolled line at least as well as any wider bend, and far better than no kink.
+
+use super::primitives::Circle;
+use super::unroll::unroll;
+use crate::geometry::Point;
+use crate::numeric::regression::Regression;
+
+/// The least turn of a corner, in radians, and the least between two long straight sides.
+const LEAST_TURN: f64 = 0.2;
+const LEAST_TURN_OF_LINES: f64 = 0.07;
+/// Beyond this turn the sides are too near parallel to intersect: it is the end of a stroke.
+const GREATEST_TURN: f64 = 2.9;
+/// Blur disturbs an edge until the other edge is this many of its standard deviations away.
+const BLUR_REACH: f64 = 1.8;
+/// The most samples that a side is grown over.
+const LONGEST_SIDE: usize = 48;
+/// The rise in χ² that one more parameter must explain.
+const PARAMETER: f64 = 7.0;
+/// A kink must lower χ² by this much. It is high because every sample of every line is a chance to be fooled.
+const EVIDENCE: f64 = 16.0;
+/// How much better in χ² a round bend must be than a sharp one, since in drawn shapes sharp is likelier.
+const BENEFIT_OF_DOUBT: f64 = 3.0;
+/// The widths of the round bends that a corner is compared with, in widths of the blur.
+const ROUND_WIDTHS: [f64; 3] = [2.0, 3.5, 6.0];
+
+/// A line to search, with what is known of how it was sampled.
+pub(super) struct Scan<'a> {
+    pub points: &'a [Point],
+    /// The same points denoised.
+    pub smooth: &'a [Point],
+    pub weights: &'a [f64],
+    pub closed: bool,
+    pub spacing: f64,
+    /// The standard deviation of the blur.
+    pub blur: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Corner {
+    /// The sample nearest to it.
+    pub index: usize,
+    pub apex: Point,
+    /// How many samples before and after that one the blur has spoiled.
+    pub blurred: [usize; 2],
+    pub sides: [Circle; 2],
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Candidate {
+    index: usize,
+    turn: f64,
+}
+
+/// The line, with a loop continued at both ends so that no window needs to wrap.
+struct Finder<'a> {
+    scan: &'a Scan<'a>,
+    padding: usize,
+    points: Vec<Point>,
+    weights: Vec<f64>,
+    graph: Vec<Point>,
+}
+
+/// The corners, in order.
+pub(super) fn find(scan: &Scan) -> Vec<Corner> {
+    let count = scan.points.len();
+    if count < 8 {
+        return Vec::new();
+    }
+    let padding = if scan.closed { count.min(2 * LONGEST_SIDE) } else { 0 };
+    fn padded<T: Copy>(values: &[T], padding: usize) -> Vec<T> {
+        [&values[values.len() - padding..], values, &values[..padding]].concat()
+    }
+    let points = padded(scan.points, padding);
+    let finder = Finder { scan, padding, graph: unroll(&points), points, weights: padded(scan.weights, padding) };
+    let mut candidates = finder.candidates(&padded(scan.smooth, padding));
+    let mut order: Vec<usize> = (0..candidates.len()).collect();
+    order.sort_by(|&a, &b| candidates[b].turn.total_cmp(&candidates[a].turn));
+    let mut corners = Vec::new();
+    for k in order {
+        let room = [-1, 1].map(|direction| finder.room(&candidates, k, direction));
+        match finder.examine(candidates[k].index + padding, room) {
+            Some(corner) => corners.push(Corner { index: candidates[k].index, ..corner }),
+            None => candidates[k].turn *= 0.5,
+        }
+    }
+    corners.sort_by_key(|corner| corner.index);
+    corners
+}
+
+impl Finder<'_> {
+    /// The distance from an apex within which blur bends the sides of a corner that is not acute.
+    fn blur_zone(&self) -> f64 {
+        (BLUR_REACH * self.scan.blur).hypot(0.7 * self.scan.spacing)
+    }
+
+    /// Peaks of turning that stand out from the bend round them, the finest scale first.
+    fn candidates(&self, smooth: &[Point]) -> Vec<Candidate> {
+        let (count, graph) = (self.scan.points.len(), unroll(smooth));
+        let turn = |i: usize, reach: usize| {
+            let (before, after) =
+                (graph[i] - graph[i.saturating_sub(reach)], graph[(i + reach).min(graph.len() - 1)] - graph[i]);
+            (after.y * before.x - before.y * after.x) / (before.x * after.x + f64::MIN_POSITIVE)
+        };
+        let finest = (1.6 * self.scan.blur / self.scan.spacing).round().max(1.0) as usize;
+        let (mut found, mut taken, mut turns) = (Vec::new(), vec![false; count], Vec::new());
+        for reach in [finest, 2 * finest + 1, 5 * finest + 3].into_iter().filter(|reach| 6 * reach <= count) {
+            turns.clear();
+            turns.extend((0..graph.len()).map(|i| turn(i, reach)));
+            for i in self.padding.max(reach).max(2)..(self.padding + count).min(graph.len() - reach.max(2)) {
+                let here = turns[i].abs();
+                let rivals = |range: std::ops::Range<usize>| turns[range].iter().map(|t| t * turns[i].signum());
+                if here < 0.7 * LEAST_TURN_OF_LINES
+                    || rivals(i - reach..i).any(|t| t >= here)
+                    || rivals(i + 1..i + reach + 1).any(|t| t > here)
+                {
+                    continue;
+                }
+                // On an arc the turn doubles with the reach, and at a corner it stays. Two corners close together
+                // look like an arc by that measure, but then the turning dips between them.
+                let excess = (2.0 * turns[i] - turn(i, 2 * reach)) * turns[i].signum();
+                let dips = here > 0.5 && rivals(i - reach..i + reach + 1).any(|t| t < 0.6 * here);
+                let noise = 1.0 / (self.weights[i].sqrt() * reach as f64 * self.scan.spacing);
+                let index = i - self.padding;
+                let near = (0..=2 * reach).any(|d| taken[(index + count + d - reach) % count]);
+                if (dips || excess > (0.15 * here).max(2.5 * noise).max(0.5 * LEAST_TURN_OF_LINES)) && !near {
+                    taken[index] = true;
+                    found.push(Candidate { index, turn: here });
+                }
+            }
+        }
+        found.sort_by_key(|candidate| candidate.index);
+        found
+    }
+
+    /// How many samples in one `direction` from candidate `k` are clear of the next one that matters.
+    fn room(&self, candidates: &[Candidate], k: usize, direction: isize) -> usize {
+        let (count, here) = (self.scan.points.len(), candidates[k]);
+        let margin = (self.blur_zone() / self.scan.spacing) as usize + 1;
+        let most = match (self.scan.closed, direction) {
+            (true, _) => (count / 2).min(self.padding - 1),
+            (false, 1) => count - 1 - here.index,
+            (false, _) => here.index,
+        };
+        for step in 1..candidates.len() as isize {
+            let other = candidates[(k as isize + direction * step).rem_euclid(candidates.len() as isize) as usize];
+            let apart = ((other.index as isize - here.index as isize) * direction).rem_euclid(count as isize) as usize;
+            if apart > most.min(2 * LONGEST_SIDE) {
+                break;
+            }
+            if other.turn > 0.4 * here.turn {
+                return apart.saturating_sub(margin).max(apart / 2 + 1).min(most);
+            }
+        }
+        most
+    }
+
+    fn examine(&self, i: usize, room: [usize; 2]) -> Option<Corner> {
+        let (tip, spacing) = (self.points[i], self.scan.spacing);
+        let (mut apex, mut zone) = (tip, self.blur_zone() * 0.85);
+        let mut found: Option<([usize; 2], [(Circle, usize); 2], f64)> = None;
+        // The sides give the apex and the angle, which say how far the blur reaches; so once more if that changed.
+        for _ in 0..2 {
+            let blurred = [(-1, room[0]), (1, room[1])].map(|(direction, room): (isize, usize)| {
+                let inside =
+                    |k: &usize| self.points[i.wrapping_add_signed(direction * *k as isize)].distance(apex) < zone;
+                (1..room.saturating_sub(1)).take_while(inside).count()
+            });
+            if found.is_some_and(|found| found.0 == blurred) {
+                break;
+            }
+            let sides = [self.grow(i, -1, blurred[0], room[0])?, self.grow(i, 1, blurred[1], room[1])?];
+            apex = sides[0].0.crossing(&sides[1].0, tip)?;
+            let turn = sides[0].0.normal(apex).turn_to(sides[1].0.normal(apex)).abs();
+            let long_lines = sides.iter().all(|(side, reach)| side.is_line() && *reach >= LONGEST_SIDE / 2);
+            if turn > GREATEST_TURN || turn < if long_lines { LEAST_TURN_OF_LINES } else { LEAST_TURN } {
+                return None;
+            }
+            zone = self.blur_zone() / if turn > std::f64::consts::FRAC_PI_2 { turn.sin() } else { 1.0 };
+            found = Some((blurred, sides, turn));
+        }
+        let (blurred, sides, turn) = found?;
+        // Blur eats this far into the tip of a wedge; a sample can be half a step further off.
+        let eaten = 0.75 * self.scan.blur * (turn / 2.0).tan() + 0.3 * spacing / (turn / 2.0).cos();
+        let slack = spacing.max(self.scan.blur) + 3.0 / self.weights[i].sqrt() / (turn / 2.0).sin().max(0.3);
+        let reach = sides.map(|side| side.1);
+        (apex.distance(tip) <= 1.3 * eaten + slack && self.is_sharp(i, apex, reach, turn)).then_some(Corner {
+            index: i,
+            apex,
+            blurred,
+            sides: sides.map(|side| side.0),
+        })
+    }
+
+    /// The line or circle that follows the samples on one side of `i`, after `skipped` of them, for as far as it can;
+    /// and how far from `i` that is.
+    fn grow(&self, i: usize, direction: isize, skipped: usize, room: usize) -> Option<(Circle, usize)> {
+        let index = |k: usize| i.wrapping_add_signed(direction * k as isize);
+        let (first, last) = (skipped + 1, room.min(skipped + LONGEST_SIDE));
+        if last <= first {
+            return None;
+        }
+        let origin = self.points[index(first)];
+        let axis = ((self.points[index(last.min(first + 5))] - origin) * direction as f64).unit();
+        let (mut sums, mut best, mut next_check) = (Regression::new(), None, 4);
+        for k in first..=last {
+            let d = self.points[index(k)] - origin;
+            let x = axis.dot(d);
+            sums.add([1.0, x, d.dot(d), x * d.dot(d)], axis.cross(d), self.weights[index(k)]);
+            let count = k + 1 - first;
+            if count == next_check || k == last {
+                let fit = sums.factor();
+                let scatter = fit.residual(3) > count as f64 + 3.0 * (2.0 * count as f64).sqrt();
+                if best.is_some() && (scatter || fit.gain(3) > PARAMETER) {
+                    break;
+                }
+                best = Some((fit, k));
+                next_check += next_check / 2;
+            }
+        }
+        let (fit, reach) = best?;
+        let [a, b, c, _] = fit.solve(if fit.gain(2) > PARAMETER { 3 } else { 2 });
+        Some((Circle::over(origin, axis, [a, b, c]), reach))
+    }
+
+    fn is_sharp(&self, i: usize, apex: Point, reach: [usize; 2], turn: f64) -> bool {
+        // A strong corner is decided close to it; further samples would only cost time.
+        let enough = ((5.0 * self.scan.blur + 3.0 * self.scan.spacing) / self.scan.spacing / turn.min(1.0)) as usize;
+        let window = i - reach[0].min(enough)..=i + reach[1].min(enough);
+        let along = (self.points[i + 1] - self.points[i - 1]).unit().dot(apex - self.points[i]);
+        let centre = self.graph[i].x + along.clamp(-self.scan.spacing, self.scan.spacing);
+        let chord = self.graph[*window.end()] - self.graph[*window.start()];
+        let samples = window.map(|k| {
+            let d = self.graph[k] - self.graph[i];
+            let x = self.graph[k].x - centre;
+            // Chords between samples cut the tip, by more or less as the samples happen to fall.
+            let cut = 0.1 * turn * self.scan.spacing * f64::from(x.abs() < self.scan.spacing);
+            (x, d.y - d.x * chord.y / chord.x, 1.0 / (1.0 / self.weights[k] + cut * cut))
+        });
+        let cost = |width: f64| {
+            let mut sums = Regression::new();
+            for (x, y, weight) in samples.clone() {
+                let (ramp, step) = rounded_kink(x, width);
+                sums.add([1.0, x, ramp, step, x * x, x * x.abs()], y, weight);
+            }
+            let fit = sums.factor();
+            fit.residual(4).min(fit.residual(5) + PARAMETER).min(fit.residual(6) + 1.5 * PARAMETER)
+        };
+        let mut smooth = Regression::new();
+        samples.clone().for_each(|(x, y, weight)| smooth.add([1.0, x, x * x, x * x.abs()], y, weight));
+        let width = self.scan.blur.hypot(0.25 * self.scan.spacing);
+        let sharp = cost(width);
+        sharp + EVIDENCE < smooth.factor().residual(4)
+            && ROUND_WIDTHS.iter().all(|w| sharp < cost(w * width.max(0.6 * self.scan.spacing)) + BENEFIT_OF_DOUBT)
+    }
+}
+
+/// |x|/2 and its slope, blurred by a triangular kernel with standard deviation `width`.
+fn rounded_kink(x: f64, width: f64) -> (f64, f64) {
+    let half = 6f64.sqrt() * width;
+    let inside = (1.0 - x.abs() / half).max(0.0);
+    (x.abs() / 2.0 + half * inside.powi(3) / 6.0, (1.0 - inside * inside).copysign(x) / 2.0)
+}

@@ -1,0 +1,286 @@
+//! Prepares a dense, noisy line: an edge in an image, or a polyline with scatter.
+
+use super::corners::{self, Corner, Scan};
+use super::course::{Course, Reference, Side, Stop};
+use super::samples::{Judge, Sample, positions};
+use super::vertices::bulge;
+use crate::geometry::{Capture, Point, polyline};
+use crate::smooth::periodic::even;
+
+/// In pixels: a bias that is not worth a control point in a sharp image. It grows with blur beyond a pixel.
+const PIXEL_FLOOR: f64 = 0.07;
+/// In pixels: what interpolation and eight-bit levels add to the noise of any edge.
+const PIXEL_GRAIN: f64 = 0.035;
+/// The variance, in pixels², that each pixel of a level run adds to its points in a two-level image. Along a run the
+/// rounding errors are all alike, so they do not average out.
+const RUN_VARIANCE: f64 = 0.01;
+/// The floor for a polyline, as a fraction of its noise.
+const NOISE_FLOOR: f64 = 0.04;
+/// The denoising filter's bandwidth in samples: enough to give directions, too little to hide a feature.
+const BANDWIDTH: f64 = 0.8;
+/// Samples are averaged in runs that sag by at most this fraction of their length, which is a turn of 14°.
+const RUN_SAG: f64 = 0.03;
+/// An edge this many times the usual length is a gap or a drawn edge, and gets points put along it.
+const LONG_EDGE: f64 = 4.0;
+
+/// A dense line with the uncertainty of each point.
+pub(super) struct Dense {
+    samples: Vec<Sample>,
+    closed: bool,
+    judge: Judge,
+    typical: Sample,
+    spacing: f64,
+    /// The blur that rounded the corners, and whether it also pulled bends inwards.
+    blur: f64,
+    shrunk: bool,
+    /// Points this many apart give a direction.
+    stride: usize,
+    /// What to measure against, if not the samples themselves.
+    reference: Option<Reference>,
+    pub corners: Vec<Corner>,
+}
+
+fn judge(count: usize, floor: f64, tolerance: Option<f64>) -> Judge {
+    // The largest of n normal variables is about √(2 ln n).
+    let chance = (2.0 * (count as f64).ln()).sqrt().clamp(3.0, 4.5);
+    Judge {
+        floor: tolerance.map_or(floor, |t| floor.min(t / 2.0).max(t / 8.0)),
+        chance,
+        by_tolerance: tolerance.is_some(),
+    }
+}
+
+impl Dense {
+    /// An edge of an image, whose points have this much `noise`.
+    pub fn of_edge(points: &[Point], capture: &Capture, noise: f64, tolerance: Option<f64>) -> Self {
+        let Capture { pixel, blur, bilevel } = *capture;
+        let coarseness = pixel.max(blur);
+        let variance =
+            noise * noise + (PIXEL_GRAIN * coarseness).powi(2) + tolerance.map_or(0.0, |t| (t / 6.0).powi(2));
+        let limit = tolerance.unwrap_or(0.5 * coarseness + 3.0 * noise);
+        let typical = Sample { at: Point::ZERO, weight: 1.0 / variance, limit };
+        let mut samples: Vec<Sample> = points.iter().map(|&at| Sample { at, ..typical }).collect();
+        if bilevel {
+            for run in samples.chunk_by_mut(|a, b| a.at.x == b.at.x || a.at.y == b.at.y) {
+                let weight = 1.0 / (variance + RUN_VARIANCE * run.len() as f64 * pixel * pixel);
+                run.iter_mut().for_each(|sample| sample.weight = weight);
+            }
+        }
+        Self {
+            samples,
+            closed: true,
+            judge: judge(points.len(), PIXEL_FLOOR * coarseness, tolerance),
+            typical,
+            spacing: polyline::length(points, true) / points.len() as f64,
+            blur,
+            shrunk: !bilevel,
+            stride: 1,
+            reference: None,
+            corners: Vec::new(),
+        }
+    }
+
+    /// A polyline whose points have this much `noise`, and give a direction when `stride` apart.
+    pub fn of_polyline(points: &[Point], closed: bool, noise: f64, stride: usize, tolerance: Option<f64>) -> Self {
+        let variance = noise * noise + tolerance.map_or(0.0, |t| (t / 6.0).powi(2));
+        let typical = Sample { at: Point::ZERO, weight: 1.0 / variance, limit: tolerance.unwrap_or(8.0 * noise) };
+        let usual = crate::numeric::statistics::median(polyline::edges(points, closed).map(|(a, b)| a.distance(b)));
+        let (mut samples, mut bulges) = (Vec::with_capacity(points.len()), Vec::with_capacity(points.len()));
+        let most_added = 4 * points.len();
+        let step = (1.5 * usual).max(polyline::length(points, closed) / most_added as f64);
+        for (i, (a, b)) in polyline::edges(points, closed).enumerate() {
+            samples.push(Sample { at: a, ..typical });
+            let length = a.distance(b);
+            let angles = if length > LONG_EDGE * usual { gap_angles(points, closed, i, 3 * stride) } else { [0.0; 2] };
+            let sag = length * (angles[0] + angles[1]).abs() / 8.0;
+            let parts = if length > LONG_EDGE * usual { (length / step).ceil() } else { 1.0 };
+            samples.extend((1..parts as usize).map(|k| Sample {
+                at: bulge(a, b, angles, k as f64 / parts),
+                weight: 1.0 / (variance + sag * sag * parts),
+                limit: typical.limit + sag,
+            }));
+            // Even between close points a curve is not its chord.
+            let around =
+                |k: isize| points[(i as isize + k * stride as isize).rem_euclid(points.len() as isize) as usize];
+            let bend = polyline::curvature(around(-1), a, around(1))
+                .abs()
+                .min(polyline::curvature(a, around(1), around(2)).abs());
+            bulges.push((2.0 * sag).max(bend * length * length / 8.0));
+        }
+        samples.extend((!closed).then(|| Sample { at: points[points.len() - 1], ..typical }));
+        let spacing = crate::numeric::statistics::median(
+            samples.windows(stride + 1).map(|run| run[0].at.distance(run[stride].at)),
+        );
+        Self {
+            judge: judge(samples.len(), NOISE_FLOOR * noise, tolerance),
+            samples,
+            closed,
+            typical,
+            spacing,
+            blur: if stride > 1 { 0.3 * spacing } else { 0.1 * spacing },
+            shrunk: false,
+            stride,
+            reference: Some(Reference { points: points.to_vec(), bulges }),
+            corners: Vec::new(),
+        }
+    }
+
+    pub fn find_corners(&mut self) {
+        let stride = self.stride;
+        let means: Vec<Sample> = self.samples.chunks_exact(stride).map(average).collect();
+        let (points, weights) = (positions(&means), means.iter().map(|s| s.weight).collect::<Vec<_>>());
+        let smooth = even::smooth(&points, self.closed, BANDWIDTH);
+        let scan = Scan {
+            points: &points,
+            smooth: &smooth,
+            weights: &weights,
+            closed: self.closed,
+            spacing: self.spacing,
+            blur: self.blur,
+        };
+        self.corners = corners::find(&scan);
+        if self.reference.is_some() {
+            // The points of a polyline are not blurred, so none is left out.
+            for corner in &mut self.corners {
+                let near = (corner.index.saturating_sub(1) * stride
+                    ..((corner.index + 2) * stride).min(self.samples.len() - 1))
+                    .filter(|&i| i > 0 || self.closed);
+                let gap = |i: &usize| self.samples[*i].at.distance(corner.apex);
+                corner.index = near.min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(corner.index * stride);
+                corner.blurred = [0; 2];
+            }
+            self.corners.dedup_by(|next, last| next.index <= last.index);
+        }
+    }
+
+    /// The course between the present corners, and each side's samples before they were averaged.
+    pub fn course(&self) -> (Course, Vec<Vec<Point>>) {
+        let count = self.samples.len();
+        let corner_stop = |c: &Corner| {
+            // Under a tolerance the sample at the tip must be met too, though it belongs to neither side.
+            let tip = self.samples[c.index];
+            let off =
+                c.sides.iter().map(|side| side.distance(tip.at).abs()).fold(c.apex.distance(tip.at) / 2.0, f64::max);
+            if self.reference.is_some() && self.judge.by_tolerance && off > tip.limit / 2.0 {
+                (c.index, c.blurred, Stop { at: tip.at, sides: None })
+            } else {
+                (c.index, c.blurred, Stop { at: c.apex, sides: Some(c.sides) })
+            }
+        };
+        let mut stops: Vec<(usize, [usize; 2], Stop)> = self.corners.iter().map(corner_stop).collect();
+        if !self.closed {
+            let end = |i: usize| (i, [0; 2], Stop { at: self.samples[i].at, sides: None });
+            stops.insert(0, end(0));
+            stops.push(end(count - 1));
+        }
+        let mut cores: Vec<Vec<Sample>> = Vec::new();
+        for (k, &(index, blurred, _)) in
+            stops.iter().enumerate().take(stops.len().saturating_sub(usize::from(!self.closed)))
+        {
+            let (next, next_blurred, _) = stops[(k + 1) % stops.len()];
+            let next = if next > index { next } else { next + count };
+            cores.push(
+                (index + blurred[1] + 1..next.saturating_sub(next_blurred[0]))
+                    .map(|i| self.samples[i % count])
+                    .collect(),
+            );
+        }
+        if stops.is_empty() {
+            cores.push(self.samples.clone());
+        }
+        let (mut sides, mut raw) = (Vec::new(), Vec::new());
+        for mut core in cores {
+            let smooth = even::smooth(&positions(&core), stops.is_empty(), BANDWIDTH * self.stride as f64);
+            let bends = Bends { smooth: &smooth, closed: stops.is_empty() };
+            if self.shrunk {
+                let reach = (2.0 * self.blur / self.spacing).ceil() as usize + 1;
+                core.iter_mut()
+                    .enumerate()
+                    .for_each(|(i, s)| s.at -= bends.inwards(i, reach) * (self.blur * self.blur / 2.0));
+            }
+            raw.push(positions(&core));
+            let samples = if self.judge.by_tolerance { core } else { self.averaged(&core, &bends) };
+            sides.push(Side { samples, straights: Vec::new() });
+        }
+        let stops = stops.into_iter().map(|stop| stop.2).collect();
+        (Course { closed: self.closed, stops, sides, judge: self.judge, typical: self.typical }, raw)
+    }
+
+    /// What to measure against: a polyline's own points, or an image's edge with the blur undone and its corners at `stops`.
+    pub fn reference(&self, stops: &[Point], raw: Vec<Vec<Point>>) -> Reference {
+        self.reference.clone().unwrap_or_else(|| {
+            let sides = raw.into_iter().enumerate().flat_map(|(i, side)| stops.get(i).copied().into_iter().chain(side));
+            Reference { points: sides.collect(), bulges: Vec::new() }
+        })
+    }
+
+    /// Runs of samples replaced by their means, long where the line is gentle. That loses nothing that a curve of few
+    /// spans could show, and makes the fit several times quicker.
+    fn averaged(&self, samples: &[Sample], bends: &Bends) -> Vec<Sample> {
+        let (count, smooth) = (samples.len(), bends.smooth);
+        let longest = (count / 10).clamp(1, 8.max(count / 128));
+        let (mut means, mut start, mut run) = (Vec::new(), 0, longest);
+        while start < count {
+            run = (2 * run).min(longest).min(count - start);
+            let is_gentle = |run: usize| {
+                let (from, to) = (smooth[start.saturating_sub(1)], smooth[(start + run).min(count - 1)]);
+                let sag = |k: usize| (to - from).cross(smooth[start + k * run / 4] - from).abs();
+                let noise = 1.5 / self.typical.weight.sqrt() * from.distance(to);
+                (1..4).all(|k| sag(k) <= (RUN_SAG * (to - from).dot(to - from)).max(noise))
+            };
+            while run > 1 && !is_gentle(run) {
+                run = run * 2 / 3;
+            }
+            let mut mean = average(&samples[start..start + run]);
+            if run > 1 {
+                // The mean of an arc lies inside it.
+                let length = smooth[start].distance(smooth[start + run - 1]) * run as f64 / (run - 1) as f64;
+                let spread = length * length / 12.0 * (1.0 - 1.0 / (run * run) as f64);
+                mean.at -= bends.inwards(start + run / 2, run.max(3 * self.stride)) * (spread / 2.0);
+            }
+            means.push(mean);
+            start += run;
+        }
+        means
+    }
+}
+
+fn average(run: &[Sample]) -> Sample {
+    let at = polyline::mean(run.iter().map(|s| s.at));
+    Sample { at, weight: run.iter().map(|s| s.weight).sum(), limit: run[0].limit }
+}
+
+/// The curvature of a denoised line.
+struct Bends<'a> {
+    smooth: &'a [Point],
+    closed: bool,
+}
+
+impl Bends<'_> {
+    /// The curvature vector at point `i`, measured over `reach` points each way, or as near to it as there is room.
+    fn inwards(&self, i: usize, reach: usize) -> Point {
+        let count = self.smooth.len();
+        let reach = reach.min((count - 1) / if self.closed { 4 } else { 2 });
+        let middle = if self.closed { i } else { i.clamp(reach, count - 1 - reach) };
+        let before = self.smooth[if middle >= reach { middle - reach } else { middle + count - reach }];
+        let after = self.smooth[if middle + reach < count { middle + reach } else { middle + reach - count }];
+        (after - before).unit().left() * polyline::curvature(before, self.smooth[middle], after)
+    }
+}
+
+/// The angles at which the line would leave and reach long edge `i` if it is a gap in a bend; zeros if it was drawn.
+fn gap_angles(points: &[Point], closed: bool, i: usize, reach: usize) -> [f64; 2] {
+    let count = points.len();
+    if !closed && (i < reach || i + 1 + reach >= count) {
+        return [0.0; 2];
+    }
+    let at = |k: usize| points[k % count];
+    let chord = at(i + 1) - at(i);
+    let (before, after) = (at(i) - at(i + count * reach - reach), at(i + 1 + reach) - at(i + 1));
+    // On a circle, the turn between two chords is shared in proportion to their lengths.
+    let share = |other: Point| chord.length() / (chord.length() + other.length());
+    let angles = [before.turn_to(chord) * share(before), chord.turn_to(after) * share(after)];
+    let alike = (1.0 / 3.0..3.0).contains(&(angles[0] / angles[1])) && angles.iter().all(|a| a.abs() < 0.6);
+    let dense_beside = before.length().max(after.length()) < chord.length() * reach as f64 / LONG_EDGE * 2.0;
+    if alike && dense_beside { angles } else { [0.0; 2] }
+}

@@ -1,0 +1,71 @@
+//! How noisy a line of points is, measured from the points alone.
+
+use crate::geometry::{Point, polyline};
+use crate::numeric::statistics::quantile;
+
+/// At most this many places on one line are looked at, which fixes the estimate to a few percent.
+const PROBES: usize = 600;
+/// The quantile of |x| that is used, and its value for a unit normal x. It is below the median because corners and
+/// tight bends only ever add to the large values.
+const QUANTILE: (f64, f64) = (0.4, 0.5244);
+
+/// Differences that are noise wherever the line is smooth: fourth divided differences across the line, of points
+/// `stride` apart, each the mean of `run` in a row. They are scaled so that independent noise keeps its size.
+pub(super) fn differences(points: &[Point], stride: usize, run: usize) -> Vec<f64> {
+    let starts = (points.len() + 1).saturating_sub(4 * stride + run);
+    let difference = |start: usize| {
+        let five: [Point; 5] =
+            std::array::from_fn(|k| polyline::mean(points[start + k * stride..][..run].iter().copied()));
+        let chord = five[4] - five[0];
+        let x = five.map(|p| chord.dot(p - five[0]) / chord.dot(chord));
+        let (mut sum, mut norm) = (0.0, 0.0);
+        for k in 0..5 {
+            let coefficient = 1.0 / (0..5).filter(|&j| j != k).map(|j| x[k] - x[j]).product::<f64>();
+            sum += coefficient * chord.cross(five[k] - five[0]);
+            norm += coefficient * coefficient;
+        }
+        sum.abs() * (run as f64 / norm / chord.dot(chord)).sqrt()
+    };
+    (0..starts).step_by((starts / PROBES).max(run)).map(difference).filter(|d| d.is_finite()).collect()
+}
+
+/// The standard deviation that [`differences`] imply.
+pub(super) fn deviation(mut differences: Vec<f64>) -> f64 {
+    quantile(&mut differences, QUANTILE.0) / QUANTILE.1
+}
+
+/// The noise of a polyline.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Roughness {
+    /// The standard deviation across the line.
+    pub deviation: f64,
+    /// Points this many apart are far enough to give a direction.
+    pub stride: usize,
+    /// The roughness is scatter, and not the shape of a curve or polygon that few points describe.
+    pub is_noise: bool,
+}
+
+impl Roughness {
+    /// With fewer points, scatter cannot be told from shape.
+    const FEWEST_POINTS: usize = 20;
+    /// Scatter above this fraction of the line's size is shape.
+    const LARGEST: f64 = 0.02;
+
+    pub fn of(points: &[Point], size: f64) -> Self {
+        let at = |stride: usize| deviation(differences(points, stride, 1));
+        let spacing = |stride: usize| {
+            let mut steps: Vec<f64> = points.windows(stride + 1).map(|run| run[0].distance(run[stride])).collect();
+            quantile(&mut steps, 0.5)
+        };
+        let mut stride = 1;
+        while at(stride) > 0.15 * spacing(stride) && 2 * stride * Self::FEWEST_POINTS <= points.len() {
+            stride *= 2;
+        }
+        // Doubling the stride leaves noise as it is, multiplies a smooth curve's differences by 16, and hides a zigzag.
+        let (deviation, wider) = (at(stride), at(2 * stride));
+        let is_noise = points.len() >= Self::FEWEST_POINTS
+            && deviation < Self::LARGEST * size
+            && (0.4 * deviation..3.0 * deviation).contains(&wider);
+        Self { deviation, stride, is_noise }
+    }
+}

@@ -1,0 +1,187 @@
+//! Fits one outline, and refits it more tightly until verification passes.
+
+use super::assemble::{Assembly, assemble};
+use super::course::{Course, Reference};
+use super::dense::Dense;
+use super::noise::Roughness;
+use super::verify::{self, Verified};
+use super::vertices::{Reading, Vertices};
+use super::{FitOptions, Method, periodic};
+use crate::error::{Result, Warning, WarningKind, rounded};
+use crate::geometry::{Capture, Curve, Join, Outline, Piece, Point, polyline};
+
+/// Without a tolerance, exact data is held to this fraction of its size: a tenth of a millimetre in half a metre.
+const DEFAULT_TOLERANCE: f64 = 2e-4;
+/// Scatter below this fraction of the tolerance can be ignored.
+const NEGLIGIBLE_NOISE: f64 = 0.08;
+/// A tolerance below this many standard deviations of the noise cannot be met by any fair curve.
+const HOPELESS_TOLERANCE: f64 = 0.5;
+/// How much of the allowance each attempt may use. The last also gives up estimated corners, whose tips may be what
+/// crosses a neighbour.
+pub(super) const STRICTNESS: [f64; 5] = [1.0, 0.85, 0.6, 0.35, 0.2];
+/// An estimated corner whose fitted sides meet at less than this, in radians, was a bend after all.
+const FLATTENED: f64 = 2.0 * Join::CORNER;
+
+/// One outline, and what is asked of it.
+pub(super) struct Task<'a> {
+    pub outline: Outline,
+    pub options: &'a FitOptions,
+    pub tolerance: Option<f64>,
+    /// How the image was captured and how noisy this edge is, if it is one.
+    pub edge: Option<(Capture, f64)>,
+}
+
+/// A fitted outline.
+pub(super) struct Fitted {
+    pub curve: Curve,
+    pub verified: Verified,
+    pub samples: Vec<Point>,
+    pub noise: f64,
+    pub warnings: Vec<Warning>,
+    /// The index into [`STRICTNESS`] that gave it.
+    pub attempt: usize,
+}
+
+impl Task<'_> {
+    /// The first sound fit from `first_attempt` on or, with a warning, the best of them.
+    pub fn fit(&self, first_attempt: usize) -> Result<Fitted> {
+        let (mut best, mut limit) = self.attempt(first_attempt)?;
+        let badness = |fit: &Fitted| (fit.verified.flaw.is_some(), fit.verified.deviation.worst());
+        let can_tighten = self.options.segments.is_none() && best.warnings.iter().all(|w| w.kind != WarningKind::Miss);
+        for attempt in (first_attempt + 1..STRICTNESS.len()).filter(|_| can_tighten) {
+            if badness(&best) <= (false, limit) {
+                break;
+            }
+            let next = self.attempt(attempt)?;
+            if badness(&next.0) < badness(&best) {
+                (best, limit) = next;
+            }
+        }
+        let (worst, at) = (best.verified.deviation.worst(), best.verified.deviation.worst_at);
+        let place = |p: Point| format!("({}, {})", rounded(p.x), rounded(p.y));
+        let mut miss = |message: String| best.warnings.push(Warning::new(WarningKind::Miss, message));
+        match (self.tolerance, self.options.segments) {
+            (Some(tolerance), segments) if worst > tolerance => {
+                let remedy = if segments.is_some() {
+                    "Allow more segments, or a larger tolerance"
+                } else {
+                    "Give a larger tolerance"
+                };
+                let (worst, tolerance) = (rounded(worst), rounded(tolerance));
+                miss(format!(
+                    "the curve is {worst} from its input at {}, over the tolerance of {tolerance}. {remedy}",
+                    place(at)
+                ));
+            }
+            (None, None) if worst > limit => miss(format!(
+                "the curve is {} from its input at {}, more than the noise explains. Look at it there, or give --tolerance",
+                rounded(worst),
+                place(at)
+            )),
+            _ => {}
+        }
+        if let Some(at) = best.verified.flaw {
+            miss(format!(
+                "the curve is not curvature-continuous at {}. Try --method cubic or another tolerance",
+                place(at)
+            ));
+        }
+        Ok(best)
+    }
+
+    /// One fit, and the distance that it may be from its input.
+    fn attempt(&self, attempt: usize) -> Result<(Fitted, f64)> {
+        let Outline { ref points, closed, drawn, .. } = self.outline;
+        let (options, size) = (self.options, polyline::diameter(points));
+        let roughness = match self.edge {
+            Some((_, deviation)) => Roughness { deviation, stride: 1, is_noise: true },
+            None => Roughness::of(points, size),
+        };
+        let noise = if roughness.is_noise { roughness.deviation } else { 0.0 };
+        let mut warnings = Vec::new();
+        let mut tolerance = self.tolerance.map(|t| t * (1.0 - options.reserve - 2.0 * verify::ACCURACY));
+        if tolerance.is_some_and(|t| t < HOPELESS_TOLERANCE * noise) && options.segments.is_none() {
+            let message = format!(
+                "the tolerance is far below the input's noise of {}, so the curve was fitted to the noise instead. Give a tolerance of {} or more, or none",
+                rounded(noise),
+                rounded(4.0 * noise)
+            );
+            warnings.push(Warning::new(WarningKind::Miss, message));
+            tolerance = None;
+        }
+        let wants_corners = !options.no_corners && options.method != Method::Periodic;
+        let exact_tolerance = tolerance.unwrap_or(DEFAULT_TOLERANCE * size);
+        let strictness = STRICTNESS[attempt];
+
+        let (assembly, reference, limit) = if self.edge.is_some() || noise > NEGLIGIBLE_NOISE * exact_tolerance {
+            let mut dense = match &self.edge {
+                Some((capture, _)) => Dense::of_edge(points, capture, noise, tolerance),
+                None => Dense::of_polyline(points, closed, noise, roughness.stride, tolerance),
+            };
+            if wants_corners && attempt + 1 < STRICTNESS.len() {
+                dense.find_corners();
+            }
+            self.fit_dense(dense, strictness)?
+        } else {
+            let reading =
+                Reading { closed, drawn, tolerance: exact_tolerance, strict: tolerance.is_some(), noise, size };
+            let mut vertices = Vertices::new(points, reading);
+            let smooth = vertices.course();
+            if wants_corners {
+                vertices.find_corners();
+            }
+            let cornered = vertices.course();
+            let (course, reference) = if self.has_segments_for(&cornered.0) { cornered } else { smooth };
+            (self.assemble(course, strictness)?, reference, exact_tolerance * (1.0 + 2.0 * verify::ACCURACY))
+        };
+        let limit = if tolerance.is_some() { exact_tolerance * (1.0 + verify::ACCURACY) } else { limit };
+        warnings.extend(assembly.warnings);
+        let curve = Curve::trusted(assembly.sides.concat(), closed);
+        let verified = verify::verify(&curve, &reference, limit, options.method == Method::Quadratic);
+        Ok((Fitted { curve, verified, samples: reference.points, noise, warnings, attempt }, limit))
+    }
+
+    fn has_segments_for(&self, course: &Course) -> bool {
+        self.options.segments.is_none_or(|count| count >= course.sides.len())
+    }
+
+    /// Corners are decided with the fit: one that its own sides flatten out is dropped, and they are fitted as one.
+    fn fit_dense(&self, mut dense: Dense, strictness: f64) -> Result<(Assembly, Reference, f64)> {
+        loop {
+            let (course, raw) = dense.course();
+            if !self.has_segments_for(&course) {
+                dense.corners.clear();
+                continue;
+            }
+            let limit = 2.0 * course.typical.limit;
+            let assembly = self.assemble(course, strictness)?;
+            let (count, first) = (assembly.sides.len(), usize::from(!self.outline.closed));
+            let heading = |pieces: &[Piece], t: f64| {
+                let beziers = pieces[if t == 0.0 { 0 } else { pieces.len() - 1 }].beziers();
+                beziers[if t == 0.0 { 0 } else { beziers.len() - 1 }].derivatives(t)[1]
+            };
+            let mut stops = first..;
+            let before = dense.corners.len();
+            dense.corners.retain(|_| {
+                let stop = stops.next().unwrap_or(0);
+                let arriving = heading(&assembly.sides[(stop + count - 1) % count], 1.0);
+                arriving.turn_to(heading(&assembly.sides[stop], 0.0)).abs() >= FLATTENED
+            });
+            if dense.corners.len() == before {
+                let reference = dense.reference(&assembly.stops, raw);
+                return Ok((assembly, reference, limit));
+            }
+        }
+    }
+
+    fn assemble(&self, mut course: Course, strictness: f64) -> Result<Assembly> {
+        course.judge.floor *= strictness;
+        course.judge.chance *= strictness.sqrt();
+        course.sides.iter_mut().flat_map(|side| &mut side.samples).for_each(|sample| sample.limit *= strictness);
+        if self.options.method == Method::Periodic {
+            let sides = vec![vec![Piece::Spline(periodic::fit(&course)?)]];
+            return Ok(Assembly { sides, stops: Vec::new(), warnings: Vec::new() });
+        }
+        Ok(assemble(&course, self.options))
+    }
+}

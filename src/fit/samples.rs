@@ -1,0 +1,97 @@
+//! Samples with their uncertainty, and the test that decides whether a curve explains them.
+
+use crate::geometry::Point;
+
+/// A point that a curve should pass near.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sample {
+    pub at: Point,
+    /// One over the variance of its distance from the true curve.
+    pub weight: f64,
+    /// The distance that is too far, whatever the statistics say.
+    pub limit: f64,
+}
+
+/// Decides whether residuals are small enough.
+///
+/// With a tolerance, each must be within its sample's limit. Without one they must also look like noise: the mean over
+/// every run of 1, 2, 4, … samples stays within what chance and the floor allow (Davies and Kovac's multiresolution
+/// test). That finds a bias far below the noise of one sample, and never chases an outlier that chance explains.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Judge {
+    /// A bias this small is not worth a control point.
+    pub floor: f64,
+    /// Standard errors that chance may account for.
+    pub chance: f64,
+    /// Only the samples' limits count.
+    pub by_tolerance: bool,
+}
+
+impl Judge {
+    /// The largest mean residual that passes for noise, over samples of this total weight.
+    pub fn noise_allows(&self, weight: f64) -> f64 {
+        (self.floor * self.floor + self.chance * self.chance / weight).sqrt()
+    }
+
+    /// The largest residual that one sample may have.
+    pub fn allows(&self, sample: &Sample) -> f64 {
+        if self.by_tolerance { sample.limit } else { self.noise_allows(sample.weight).min(sample.limit) }
+    }
+
+    /// Calls `report` with the index at the middle of each run and the square of its score. A score above 1 fails.
+    /// `sums` is scratch space.
+    pub fn squares<'a>(
+        &self,
+        residuals: impl Iterator<Item = (&'a Sample, f64)>,
+        sums: &mut Vec<(f64, f64)>,
+        mut report: impl FnMut(usize, f64),
+    ) {
+        let (floor, chance) = (self.floor * self.floor, self.chance * self.chance);
+        let square = |sum: f64, weight: f64| sum * sum / (weight * (floor * weight + chance));
+        let mut total = (0.0, 0.0);
+        sums.clear();
+        sums.push(total);
+        for (i, (sample, residual)) in residuals.enumerate() {
+            let over_limit = if residual.is_nan() { f64::INFINITY } else { (residual / sample.limit).powi(2) };
+            if self.by_tolerance {
+                report(i, over_limit);
+            } else {
+                report(i, over_limit.max(square(residual * sample.weight, sample.weight)));
+                total = (total.0 + residual * sample.weight, total.1 + sample.weight);
+                sums.push(total);
+            }
+        }
+        let mut run = 2;
+        while run < sums.len() {
+            for start in (0..sums.len() - run).step_by(run / 2) {
+                let (from, to) = (sums[start], sums[start + run]);
+                report(start + run / 2, square(to.0 - from.0, to.1 - from.1));
+            }
+            run *= 2;
+        }
+    }
+
+    /// The worst score, and the index of the sample where it is.
+    pub fn misfit(&self, samples: &[Sample], residuals: impl Iterator<Item = f64>) -> (f64, usize) {
+        let mut worst = (0.0, 0);
+        self.squares(samples.iter().zip(residuals), &mut Vec::with_capacity(samples.len() + 1), |i, square| {
+            if square > worst.0 {
+                worst = (square, i);
+            }
+        });
+        (f64::sqrt(worst.0), worst.1)
+    }
+
+    /// Whether a line or conic with this signed `distance` explains the samples. They get the benefit of the doubt:
+    /// a drawing is far likelier to hold a true circle than a curve that is very nearly one.
+    pub fn accepts_primitive(&self, samples: &[Sample], distance: impl Fn(Point) -> f64) -> bool {
+        const BENEFIT: f64 = 1.3;
+        let lenient = Self { floor: self.floor * BENEFIT, chance: self.chance * BENEFIT, ..*self };
+        samples.iter().all(|sample| distance(sample.at).abs() <= lenient.allows(sample))
+            && lenient.misfit(samples, samples.iter().map(|sample| distance(sample.at))).0 <= 1.0
+    }
+}
+
+pub(super) fn positions(samples: &[Sample]) -> Vec<Point> {
+    samples.iter().map(|sample| sample.at).collect()
+}
