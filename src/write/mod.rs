@@ -3,3 +3,6 @@
 pub(crate) mod curves;
 
 pub use curves::{DxfMode, Export, SvgPaint, csv, dxf, json, svg};
+
+pub(crate) mod chart;
+pub(crate) mod scene;
