@@ -1,1 +1,29 @@
-//! Jobs: the stages in order, over many inputs.
+//! Whole jobs, from files to files. Every command of the program is a [`Pipeline`], and so is a pipeline file.
+//!
+//! ```no_run
+//! use faircurve::pipeline::{Batch, Job, Pipeline};
+//!
+//! let mut batch = Batch::default();
+//! batch.inputs = vec!["scans".into()];
+//! batch.output = Some("curves/".into());
+//! let outcomes = Pipeline::new(Job::Trace(Default::default()), batch).plan()?.run(|_| {})?;
+//! assert!(outcomes.iter().all(|outcome| outcome.is_sound()));
+//! # Ok::<(), faircurve::Error>(())
+//! ```
+
+mod batch;
+mod curves;
+mod file;
+mod inputs;
+mod job;
+mod outcome;
+mod plan;
+mod run;
+mod store;
+
+pub use batch::{Batch, Format, Pipeline};
+pub use curves::{TraceJob, WriteOptions};
+pub use job::Job;
+pub use outcome::{Outcome, Status};
+pub use plan::Plan;
+pub use store::stop_writing;

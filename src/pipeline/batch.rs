@@ -1,0 +1,121 @@
+//! What to run, on which files, and what to write.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+use super::Job;
+
+/// A kind of output file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Format {
+    /// Curves at their true size, or the plot of a smoothing spline
+    Svg,
+    /// Curves for CAD and CAM
+    Dxf,
+    /// The result with its measurements, at full precision
+    Json,
+    /// Points on the result
+    Csv,
+    /// A picture to check the result by
+    Png,
+    /// A mesh, of a swept surface
+    #[value(hide = true)]
+    Obj,
+}
+
+impl Format {
+    pub(crate) fn of(path: &Path) -> Option<Self> {
+        Self::from_str(path.extension()?.to_str()?, true).ok()
+    }
+}
+
+/// The extension.
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// The inputs and outputs of a job.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, clap::Args)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+#[command(next_help_heading = "Files")]
+#[non_exhaustive]
+pub struct Batch {
+    /// Files, folders, or patterns such as 'scans/*.png'
+    #[arg(value_name = "INPUT", help_heading = None)]
+    pub inputs: Vec<PathBuf>,
+    /// A file, whose extension picks the format; a folder; or - for standard output [default: NAME.fair.svg beside each
+    /// input]
+    #[arg(short, long, value_name = "FILE|DIR")]
+    pub output: Option<PathBuf>,
+    /// The formats to write, with commas between
+    #[arg(long = "format", value_name = "FORMAT", value_delimiter = ',', ignore_case = true)]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub formats: Vec<Format>,
+    /// Also write what a stage on the way gave, such as outlines.csv
+    #[arg(long = "stage", value_name = "STAGE.FORMAT", value_delimiter = ',')]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub stages: Vec<String>,
+    /// Leave alone each input whose outputs all exist, so as to resume a batch
+    #[arg(long)]
+    pub skip_existing: bool,
+    /// The number of threads [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+}
+
+/// One of the ways in which a pipeline treats its inputs.
+#[derive(Clone, Debug)]
+pub(super) struct Variant {
+    /// Empty in a pipeline without variants.
+    pub name: String,
+    pub job: Job,
+    /// Each of these three replaces the batch's own, unless it is empty.
+    pub inputs: Vec<PathBuf>,
+    pub formats: Vec<Format>,
+    pub stages: Vec<String>,
+}
+
+/// A job, or several variants of one, with its inputs and outputs.
+#[derive(Clone, Debug)]
+pub struct Pipeline {
+    pub(super) batch: Batch,
+    pub(super) variants: Vec<Variant>,
+    /// The file that it was loaded from.
+    pub(super) source: Option<PathBuf>,
+}
+
+impl Pipeline {
+    /// One job for every input of the batch.
+    pub fn new(job: Job, batch: Batch) -> Self {
+        let only = Variant { name: String::new(), job, inputs: Vec::new(), formats: Vec::new(), stages: Vec::new() };
+        Self { batch, variants: vec![only], source: None }
+    }
+
+    /// Lets whatever is set in `other` replace the pipeline's own. A new output folder takes all the outputs.
+    pub fn redirect(&mut self, other: Batch) {
+        let Batch { inputs, output, formats, stages, skip_existing, jobs } = other;
+        for variant in &mut self.variants {
+            replace(&mut variant.inputs, &inputs);
+            replace(&mut variant.formats, &formats);
+            replace(&mut variant.stages, &stages);
+        }
+        let own = &mut self.batch;
+        own.output = output.or(own.output.take());
+        own.skip_existing |= skip_existing;
+        own.jobs = jobs.or(own.jobs);
+    }
+}
+
+fn replace<T: Clone>(own: &mut Vec<T>, other: &[T]) {
+    if !other.is_empty() {
+        *own = other.to_vec();
+    }
+}

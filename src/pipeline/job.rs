@@ -1,0 +1,93 @@
+//! The jobs, and what the batch runner needs of each.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::{Format, TraceJob};
+use crate::error::{Error, Result, Warning};
+
+/// What to do with each input. A variant is both a command of the program and a table of a pipeline file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, clap::Subcommand)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Job {
+    /// Trace the shapes in scans and photographs
+    Trace(TraceJob),
+}
+
+impl Job {
+    pub(super) fn task(&self) -> &dyn Task {
+        match self {
+            Self::Trace(job) => job,
+        }
+    }
+}
+
+/// One input, and what will be asked of its product.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub input: &'a Path,
+    /// Counted from zero.
+    pub page: usize,
+    /// The formats that the product itself will be rendered in.
+    pub formats: &'a [Format],
+    /// Whether a stage or a report will be asked for too.
+    pub inspected: bool,
+}
+
+/// A job's options, as something to run.
+pub(crate) trait Task: Sync {
+    /// The extensions, in lower case, of the files to take from a folder.
+    fn extensions(&self) -> &'static [&'static str];
+
+    /// The formats that the product can be rendered in, the default first.
+    fn formats(&self) -> &'static [Format];
+
+    /// The results on the way that can be written too, each as `stage.format`.
+    fn stages(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// Refuses options that are wrong whatever the input, before any file is read.
+    fn check(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// How many pages an input has. Each gives a product of its own.
+    fn pages(&self, _input: &Path) -> Result<usize> {
+        Ok(1)
+    }
+
+    /// The runner names the input in any error.
+    fn run(&self, request: Request) -> Result<Box<dyn Product + '_>>;
+}
+
+/// A row of measurements: each column's name and value.
+pub(crate) type Record = Vec<(&'static str, Value)>;
+
+/// What a job made of one input.
+pub(crate) trait Product {
+    /// The bytes of a file in one of [`Task::formats`]. What the format cannot keep joins the warnings.
+    fn render(&mut self, format: Format) -> Result<Vec<u8>>;
+
+    /// The bytes of one of [`Task::stages`].
+    fn render_stage(&mut self, stage: &str, format: Format) -> Result<Vec<u8>> {
+        Err(not_written(format_args!("{stage}.{format}")))
+    }
+
+    /// The result in one line, without the input's name.
+    fn summary(&self) -> String;
+
+    /// Asked for after rendering. A [`Miss`](crate::WarningKind::Miss) fails the input, though its files are written.
+    fn warnings(&self) -> Vec<Warning>;
+
+    /// A row for each shape or spline.
+    fn measurements(&self) -> Vec<Record>;
+}
+
+/// For a format or stage that a task does not list.
+pub(crate) fn not_written(what: impl std::fmt::Display) -> Error {
+    Error::usage(format!("this job does not write {what}"), "Choose another format")
+}

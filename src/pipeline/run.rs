@@ -1,0 +1,105 @@
+//! Running a plan: the inputs side by side, and their outcomes in order.
+
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use super::job::Request;
+use super::plan::{Item, Target};
+use super::store::store;
+use super::{Format, Outcome, Plan};
+use crate::error::{Error, Result, WarningKind};
+
+impl Plan<'_> {
+    /// Runs every input, and tells `each` of its outcome as soon as those before it are known.
+    ///
+    /// A bad input stops no other, and is no error here.
+    pub fn run(&self, each: impl FnMut(&Outcome) + Send) -> Result<Vec<Outcome>> {
+        let Some(threads) = self.pipeline.batch.jobs else { return Ok(self.run_items(each)) };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build();
+        let pool =
+            pool.map_err(|error| Error::usage(format!("cannot start {threads} threads: {error}"), "Ask for fewer"))?;
+        Ok(pool.install(|| self.run_items(each)))
+    }
+
+    fn run_items(&self, each: impl FnMut(&Outcome) + Send) -> Vec<Outcome> {
+        let (next, told) = (AtomicUsize::new(0), Mutex::new((each, Vec::new(), BTreeMap::new())));
+        let work = || {
+            loop {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                let Some(item) = self.items.get(index) else { return };
+                let outcome = self.outcome(item);
+                let (each, in_order, early) = &mut *told.lock().unwrap_or_else(PoisonError::into_inner);
+                early.insert(index, outcome);
+                while let Some(outcome) = early.remove(&in_order.len()) {
+                    each(&outcome);
+                    in_order.push(outcome);
+                }
+            }
+        };
+        if self.items.len() == 1 {
+            work();
+        } else {
+            // One loop a thread, and not a parallel iterator: a thread that waits for its shapes would take up one input
+            // after another, and hold all their pictures at once.
+            rayon::scope(|scope| (0..rayon::current_num_threads()).for_each(|_| scope.spawn(|_| work())));
+        }
+        told.into_inner().unwrap_or_else(PoisonError::into_inner).1
+    }
+
+    fn outcome(&self, item: &Item) -> Outcome {
+        let mut outcome = Outcome {
+            input: item.input.clone(),
+            page: item.page.map(|page| page + 1),
+            variant: Some(item.variant.name.clone()).filter(|name| !name.is_empty()),
+            error: item.fault.clone(),
+            ..Outcome::default()
+        };
+        if outcome.error.is_some() {
+            return outcome;
+        }
+        if self.pipeline.batch.skip_existing && item.targets.iter().all(|target| target.path.is_file()) {
+            outcome.outputs = item.targets.iter().map(|target| target.path.clone()).collect();
+            return outcome;
+        }
+        let _span = tracing::info_span!("input", name = %outcome.label()).entered();
+        let made = catch_unwind(AssertUnwindSafe(|| self.make(item, &mut outcome))).unwrap_or_else(|_| {
+            Err(Error::unsolvable("faircurve has a fault of its own", "Please report it, with this input"))
+        });
+        outcome.error = made.err().map(|mut error| {
+            if let Some(name) = &outcome.variant {
+                error = error.at(format_args!("variant {name}"));
+            }
+            if let Some(page) = outcome.page {
+                error = error.at(format_args!("page {page}"));
+            }
+            error.in_file(&item.input)
+        });
+        outcome
+    }
+
+    fn make(&self, item: &Item, outcome: &mut Outcome) -> Result<()> {
+        let formats: Vec<Format> = item.targets.iter().filter(|t| t.stage.is_none()).map(|t| t.format).collect();
+        let inspected = formats.len() < item.targets.len();
+        let request = Request { input: &item.input, page: item.page.unwrap_or(0), formats: &formats, inspected };
+        let mut product = item.variant.job.task().run(request)?;
+
+        let _span = tracing::info_span!("write").entered();
+        let render = |target: &Target| match &target.stage {
+            Some(stage) => product.render_stage(stage, target.format),
+            None => product.render(target.format),
+        };
+        // All are rendered before any is stored, so that a format that fails leaves no partial set.
+        let files = item.targets.iter().map(render).collect::<Result<Vec<_>>>()?;
+        outcome.summary = Some(product.summary());
+        outcome.measurements = product.measurements();
+        outcome.warnings = product.warnings();
+        outcome.warnings.sort_by_key(|warning| warning.kind != WarningKind::Miss);
+        for (target, bytes) in item.targets.iter().zip(files) {
+            store(&target.path, &bytes)?;
+            outcome.outputs.push(target.path.clone());
+        }
+        Ok(())
+    }
+}
