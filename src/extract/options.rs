@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::error::{Error, Result};
 use crate::geometry::Length;
 
 /// How to find the shapes in an image, and how large they are. Every field may be left at its default.
@@ -46,7 +47,34 @@ pub struct ExtractOptions {
     pub keep_margins: bool,
 }
 
-fn numbers<T: std::str::FromStr, const N: usize>(text: &str) -> Result<[T; N], String> {
+impl ExtractOptions {
+    pub(crate) fn check(&self) -> Result<()> {
+        let ranges = [
+            ("--dpi", self.dpi, 1e-3..=1e9, "Give pixels an inch, such as 300"),
+            ("--threshold", self.threshold, 0.0..=255.0, "Give a grey level from 0 to 255"),
+            ("--min-area", self.min_area, 0.0..=f64::MAX, "Give zero or more"),
+        ];
+        for (flag, value, range, remedy) in ranges {
+            if let Some(value) = value.filter(|value| !range.contains(value)) {
+                return Err(Error::usage(format!("{flag} {value} is out of range"), remedy));
+            }
+        }
+        Ok(())
+    }
+
+    /// The box (x, y, width, height) to look in: the crop, cut to the image.
+    pub(super) fn window(&self, (width, height): (u32, u32)) -> Result<[usize; 4]> {
+        let [x, y, w, h] = self.crop.unwrap_or([0, 0, width, height]);
+        let (w, h) = (w.min(width.saturating_sub(x)), h.min(height.saturating_sub(y)));
+        if w == 0 || h == 0 {
+            let cause = format!("the crop holds none of the image's {width} × {height} pixels");
+            return Err(Error::input(cause, "Give X,Y,W,H from the top left"));
+        }
+        Ok([x, y, w, h].map(|v| v as usize))
+    }
+}
+
+fn numbers<T: std::str::FromStr, const N: usize>(text: &str) -> std::result::Result<[T; N], String> {
     let parsed: Option<Vec<T>> = text.split(',').map(|part| part.trim().parse().ok()).collect();
     parsed
         .and_then(|all| all.try_into().ok())

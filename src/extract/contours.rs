@@ -1,0 +1,174 @@
+//! Follows the cracks between shape and ground pixels round closed, nested loops.
+
+use rayon::prelude::*;
+
+use super::ground::Ground;
+use super::plane::Plane;
+use crate::error::{Error, Result};
+use crate::geometry::Point;
+
+/// More loops or cracks than these are noise or a halftone, and fitting them would take minutes.
+const MOST_LOOPS: usize = 100_000;
+const MOST_CRACKS: usize = 8_000_000;
+
+/// A side of a shape's pixel that faces a ground pixel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Crack {
+    pub x: i32,
+    pub y: i32,
+    /// The step from the shape's pixel to the ground's.
+    pub out: [i8; 2],
+}
+
+impl Crack {
+    /// The pixel `k` steps outwards: 0 is the shape's and 1 the ground's.
+    pub fn pixel(self, k: i32) -> (i32, i32) {
+        (self.x + k * i32::from(self.out[0]), self.y + k * i32::from(self.out[1]))
+    }
+
+    pub fn outwards(self) -> Point {
+        Point::new(self.out[0].into(), self.out[1].into())
+    }
+
+    pub fn middle(self) -> Point {
+        Point::new(f64::from(self.x) + 0.5, f64::from(self.y) + 0.5) + self.outwards() * 0.5
+    }
+
+    pub fn is_on_border(self, plane: &Plane) -> bool {
+        let (x, y) = self.pixel(1);
+        x as usize >= plane.width || y as usize >= plane.height
+    }
+}
+
+/// A closed loop of cracks. The outward step turned by [`Point::left`] leads along it.
+pub(super) struct Contour {
+    pub cracks: Vec<Crack>,
+    /// The pixels enclosed.
+    pub area: f64,
+    pub hole: bool,
+    /// The contour round this one, which comes before it.
+    pub parent: Option<usize>,
+}
+
+/// The contours, and how many smaller than the least area were passed over, with their total area.
+pub(super) struct Contours {
+    pub loops: Vec<Contour>,
+    pub specks: (usize, f64),
+}
+
+/// One bit a pixel, with a frame of ground all round.
+struct Mask {
+    words: usize,
+    bits: Vec<u64>,
+}
+
+impl Mask {
+    fn place(&self, x: i32, y: i32) -> (usize, u64) {
+        ((y + 1) as usize * self.words + ((x + 64) >> 6) as usize, 1 << (x & 63))
+    }
+
+    fn get(&self, (x, y): (i32, i32)) -> bool {
+        let (word, bit) = self.place(x, y);
+        self.bits[word] & bit != 0
+    }
+}
+
+/// The level that parts shape from ground at a position in pixels.
+pub(super) fn parting(ground: &Ground, threshold: Option<f64>, x: f64, y: f64) -> f64 {
+    threshold.unwrap_or_else(|| (ground.sample(&ground.ground, x, y) + ground.sample(&ground.shape, x, y)) / 2.0)
+}
+
+fn mask(plane: &Plane, ground: &Ground, threshold: Option<f64>) -> Mask {
+    let (words, cell) = (plane.width.div_ceil(64) + 2, ground.cell);
+    let mut bits = vec![0; words * (plane.height + 2)];
+    bits[words..words * (plane.height + 1)].par_chunks_mut(words * cell).enumerate().for_each(|(band, rows)| {
+        // One row of thresholds serves a whole band of cells; the edge is placed exactly later.
+        let (mut levels, step) = (vec![0; plane.width], cell.min(8));
+        for (k, run) in levels.chunks_mut(step).enumerate() {
+            run.fill(
+                parting(ground, threshold, (k as f64 + 0.5) * step as f64, (band as f64 + 0.5) * cell as f64) as u8
+            );
+        }
+        let (mut flags, dark) = (vec![0u8; (words - 2) * 64], u8::from(ground.dark_shapes));
+        for (y, out) in rows.chunks_mut(words).enumerate() {
+            let pixels = plane.row(band * cell + y).iter().zip(&levels);
+            flags.iter_mut().zip(pixels).for_each(|(flag, (level, parting))| *flag = u8::from(level > parting) ^ dark);
+            for (word, flags) in out[1..].iter_mut().zip(flags.as_chunks::<64>().0) {
+                // The product gathers the low bits of eight bytes in its top byte.
+                let gathered = flags
+                    .as_chunks::<8>()
+                    .0
+                    .iter()
+                    .map(|&b| u64::from_le_bytes(b).wrapping_mul(0x0102_0408_1020_4080) >> 56);
+                *word = gathered.enumerate().fold(0, |word, (k, byte)| word | byte << (8 * k));
+            }
+        }
+    });
+    Mask { words, bits }
+}
+
+/// All the contours that enclose at least `least_area` pixels. Beyond the border everything is ground.
+pub(super) fn follow(plane: &Plane, ground: &Ground, threshold: Option<f64>, least_area: f64) -> Result<Contours> {
+    let mask = mask(plane, ground, threshold);
+    let mut visited = vec![0u64; mask.bits.len()];
+    let mut found = Contours { loops: Vec::new(), specks: (0, 0.0) };
+    // Where each row is crossed by a contour found so far. The nearest to the left of a new one tells its parent.
+    let mut crossings: Vec<Vec<(i32, u32)>> = vec![Vec::new(); plane.height];
+    let (mut cracks, mut total) = (Vec::new(), 0);
+    // Two shape pixels that meet at a corner are joined if that corner is nearer the shape's level.
+    let joined = |a: (i32, i32), b: (i32, i32)| {
+        let mean = (plane.at(a.0, a.1) + plane.at(a.0, b.1) + plane.at(b.0, a.1) + plane.at(b.0, b.1)) / 4.0;
+        ground.bilevel
+            || (mean > parting(ground, threshold, a.0.max(b.0).into(), a.1.max(b.1).into())) != ground.dark_shapes
+    };
+    for index in mask.words..mask.bits.len() - mask.words {
+        // Every contour has a crack where a row enters or leaves the shape; the first met decides its place.
+        let changes = mask.bits[index] ^ (mask.bits[index] << 1 | mask.bits[index - 1] >> 63);
+        while changes & !visited[index] != 0 {
+            let x = (index % mask.words * 64) as i32 - 64 + (changes & !visited[index]).trailing_zeros() as i32;
+            let y = (index / mask.words) as i32 - 1;
+            let hole = !mask.get((x, y));
+            let start = if hole { Crack { x: x - 1, y, out: [1, 0] } } else { Crack { x, y, out: [-1, 0] } };
+            let (mut crack, mut area) = (start, 0i64);
+            cracks.clear();
+            while cracks.is_empty() || crack != start {
+                cracks.push(crack);
+                if crack.out[0] != 0 {
+                    let line = crack.x + i32::from(crack.out[0] > 0);
+                    let (word, bit) = mask.place(line, crack.y);
+                    visited[word] |= bit;
+                    area += i64::from(line) * i64::from(crack.out[0]);
+                }
+                let along = [-crack.out[1], crack.out[0]];
+                let ahead = Crack { x: crack.x + i32::from(along[0]), y: crack.y + i32::from(along[1]), ..crack };
+                let (straight, diagonal) = (mask.get(ahead.pixel(0)), ahead.pixel(1));
+                crack = if mask.get(diagonal) && (straight || joined(crack.pixel(0), diagonal)) {
+                    Crack { x: diagonal.0, y: diagonal.1, out: along.map(|step| -step) }
+                } else if straight {
+                    ahead
+                } else {
+                    Crack { out: along, ..crack }
+                };
+            }
+            let area = area.abs() as f64;
+            if area < least_area {
+                found.specks = (found.specks.0 + 1, found.specks.1 + area);
+                continue;
+            }
+            total += cracks.len();
+            if found.loops.len() == MOST_LOOPS || total > MOST_CRACKS {
+                let cause = format!(
+                    "there are over {MOST_LOOPS} outlines or {MOST_CRACKS} edge pixels, as in noise or a halftone"
+                );
+                return Err(Error::limit(cause, "Blur or shrink the image, raise --min-area, or --crop it"));
+            }
+            let beside = crossings[y as usize].iter().filter(|c| c.0 < x).max().map(|c| c.1 as usize);
+            let parent = beside.and_then(|b| if found.loops[b].hole == hole { found.loops[b].parent } else { Some(b) });
+            for crack in cracks.iter().filter(|crack| crack.out[0] != 0) {
+                crossings[crack.y as usize].push((crack.x + i32::from(crack.out[0] > 0), found.loops.len() as u32));
+            }
+            found.loops.push(Contour { cracks: cracks.clone(), area, hole, parent });
+        }
+    }
+    Ok(found)
+}

@@ -1,0 +1,79 @@
+//! Coarse grids of values over an image, with gaps filled smoothly.
+
+/// One value for each cell, row by row.
+#[derive(Clone, Debug)]
+pub(super) struct Field {
+    pub width: usize,
+    pub height: usize,
+    pub values: Vec<f32>,
+}
+
+impl Field {
+    /// A field of the same size with a value for each cell index.
+    pub fn like(&self, value: impl FnMut(usize) -> f32) -> Self {
+        Self { values: (0..self.values.len()).map(value).collect(), ..*self }
+    }
+
+    /// Bilinear interpolation, where cell (i, j) has its value at (i + ½, j + ½).
+    pub fn at(&self, x: f32, y: f32) -> f32 {
+        let split = |v: f32, count: usize| {
+            let v = (v - 0.5).clamp(0.0, (count - 1) as f32);
+            (v as usize, (v as usize + 1).min(count - 1), v - (v as usize) as f32)
+        };
+        let ((x0, x1, fx), (y0, y1, fy)) = (split(x, self.width), split(y, self.height));
+        let across = |y: usize| self.values[y * self.width + x0] * (1.0 - fx) + self.values[y * self.width + x1] * fx;
+        across(y0) * (1.0 - fy) + across(y1) * fy
+    }
+
+    /// The `known` values, averaged over about 2^`smoothing` cells and continued over the rest. Each level of a pyramid
+    /// fills the gaps of the one below. There must be a known cell.
+    pub fn filled(&self, known: impl Fn(usize) -> bool, smoothing: u32) -> Self {
+        let weights = self.like(|i| f32::from(u8::from(known(i))));
+        self.like(|i| self.values[i] * weights.values[i]).pulled(&weights, smoothing)
+    }
+
+    /// `self` holds sums of values, and `weights` how many went into each.
+    fn pulled(&self, weights: &Self, smoothing: u32) -> Self {
+        if self.values.len() == 1 {
+            return self.like(|_| self.values[0] / weights.values[0].max(f32::MIN_POSITIVE));
+        }
+        let coarse = self.halved().pulled(&weights.halved(), smoothing.saturating_sub(1));
+        let mut fine = self.clone();
+        for (y, row) in fine.values.chunks_mut(self.width).enumerate() {
+            for (x, value) in row.iter_mut().enumerate() {
+                let weight = weights.values[y * self.width + x];
+                let is_known = smoothing == 0 && weight > 0.0;
+                *value =
+                    if is_known { *value / weight } else { coarse.at(x as f32 / 2.0 + 0.25, y as f32 / 2.0 + 0.25) };
+            }
+        }
+        fine
+    }
+
+    fn halved(&self) -> Self {
+        let (width, height) = (self.width.div_ceil(2), self.height.div_ceil(2));
+        let mut values = vec![0.0; width * height];
+        for (y, row) in self.values.chunks(self.width).enumerate() {
+            values[y / 2 * width..]
+                .iter_mut()
+                .zip(row.chunks(2))
+                .for_each(|(sum, pair)| *sum += pair.iter().sum::<f32>());
+        }
+        Self { width, height, values }
+    }
+
+    /// The greatest value within `reach` cells each way.
+    pub fn dilated(&self, reach: usize) -> Self {
+        let (mut field, width) = (self.clone(), self.width);
+        let widen = |values: &mut [f32], step: usize| {
+            let before = values.to_vec();
+            values.iter_mut().zip(before.iter().skip(step)).for_each(|(value, next)| *value = value.max(*next));
+            values.iter_mut().skip(step).zip(&before).for_each(|(value, last)| *value = value.max(*last));
+        };
+        for _ in 0..reach {
+            field.values.chunks_mut(width).for_each(|row| widen(row, 1));
+            widen(&mut field.values, width);
+        }
+        field
+    }
+}
