@@ -1,0 +1,99 @@
+//! What a user can say about an input that the file itself does not.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result, Warning, WarningKind};
+use crate::geometry::{Length, Unit};
+
+/// How many layer names an error lists.
+const LISTED: usize = 12;
+
+/// How to read outlines. Every field may be left at its default.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, clap::Args)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Take every outline as a loop [default: those whose ends meet, or are about a point's spacing apart]
+    #[arg(long, conflicts_with = "open")]
+    pub closed: bool,
+    /// Take every outline as an open line
+    #[arg(long)]
+    pub open: bool,
+    /// The unit of the input's coordinates: mm, cm, m, um, in, ft or px [default: what the file says]
+    #[arg(long, value_name = "UNIT")]
+    pub unit: Option<Unit>,
+    /// The column of x in a point list, by name or by number from 1
+    #[arg(long, value_name = "COL", requires = "y")]
+    pub x: Option<String>,
+    /// The column of y in a point list
+    #[arg(long, value_name = "COL", requires = "x")]
+    pub y: Option<String>,
+    /// The column of z, for 3-D points that lie in a plane
+    #[arg(long, value_name = "COL", requires = "x")]
+    pub z: Option<String>,
+    /// The column that says which curve each point belongs to
+    #[arg(long, value_name = "COL")]
+    pub id: Option<String>,
+    /// Read only this layer or named curve, even if it is switched off; may be repeated
+    #[arg(long = "layer", value_name = "NAME")]
+    pub layers: Vec<String>,
+    /// Join loose pieces of a drawing whose ends are this near [default: 1/5000 of the drawing, at most 0.1mm]
+    #[arg(long, value_name = "LEN")]
+    pub join_gap: Option<Length>,
+    /// Project 3-D input onto the xy plane [default: show a flat shape true to size in its own plane]
+    #[arg(long)]
+    pub top_view: bool,
+    /// The points of a list have y running down, as on a screen: turn them the right way up
+    #[arg(long)]
+    pub y_down: bool,
+}
+
+impl ReadOptions {
+    /// What clap checks on a command line, for options that come from elsewhere.
+    pub(super) fn check(&self) -> Result<()> {
+        if self.closed && self.open {
+            return Err(Error::usage("outlines cannot be both closed and open", "Give only one of the two"));
+        }
+        if self.x.is_some() != self.y.is_some() || self.z.is_some() && self.x.is_none() {
+            return Err(Error::usage("only some columns of the points are named", "Name both x and y"));
+        }
+        Ok(())
+    }
+
+    /// The unit of an input whose file has `stated` one: the user knows better.
+    pub(super) fn unit_for(&self, stated: Unit, warnings: &mut Vec<Warning>) -> Unit {
+        let unit = self.unit.unwrap_or(stated);
+        if unit != stated && stated.millimetres().is_some() {
+            let message = format!("the file says that its unit is {stated}; its numbers were taken as {unit}, as asked");
+            warnings.push(Warning::new(WarningKind::Scale, message));
+        }
+        unit
+    }
+
+    pub(super) fn names_layer(&self, layer: &str) -> bool {
+        self.layers.iter().any(|name| same_name(name, layer))
+    }
+
+    /// Keeps the items on the layers that were asked for, each of which must exist.
+    pub(super) fn keep_layers<T>(&self, items: &mut Vec<T>, layer: impl Fn(&T) -> &str) -> Result<()> {
+        if let Some(absent) = self.layers.iter().find(|name| !items.iter().any(|item| same_name(name, layer(item)))) {
+            let mut names: Vec<&str> = items.iter().map(&layer).filter(|name| !name.is_empty()).collect();
+            names.sort_unstable();
+            names.dedup();
+            let remedy = match names.len() {
+                0 => "Leave out --layer: this input names none".to_owned(),
+                1..=LISTED => format!("Choose from {}", names.join(", ")),
+                count => format!("Choose from {} and {} more", names[..LISTED].join(", "), count - LISTED),
+            };
+            return Err(Error::input(format!("there is no outline on a layer or curve named '{absent}'"), remedy));
+        }
+        if !self.layers.is_empty() {
+            items.retain(|item| self.names_layer(layer(item)));
+        }
+        Ok(())
+    }
+}
+
+fn same_name(a: &str, b: &str) -> bool {
+    a.chars().flat_map(char::to_lowercase).eq(b.chars().flat_map(char::to_lowercase))
+}

@@ -1,0 +1,83 @@
+//! The few style properties that decide whether an element is seen, from attributes, `style` and style sheets.
+
+use roxmltree::{Document, Node};
+use simplecss::{AttributeOperator, DeclarationTokenizer, PseudoClass, StyleSheet};
+
+use crate::error::{Error, Result};
+
+const PROPERTIES: [&str; 9] =
+    ["display", "visibility", "fill", "stroke", "transform", "transform-origin", "transform-box", "clip-path", "mask"];
+/// Every rule is tried on every element, so their product is bounded.
+const MOST_MATCHES: usize = 200_000_000;
+/// Matching a selector takes time exponential in its number of parts; drawing programs write one or two.
+const LONGEST_SELECTOR: usize = 4;
+
+/// The rules of a document's `<style>` elements that set one of the properties, weakest first.
+pub(super) struct Sheet<'a>(StyleSheet<'a>);
+
+impl<'a> Sheet<'a> {
+    pub fn new(document: &'a Document) -> Result<Self> {
+        let mut sheet = StyleSheet::new();
+        let styles = document.descendants().filter(|node| node.tag_name().name() == "style");
+        styles.flat_map(|node| node.children()).filter_map(|node| node.text()).for_each(|text| sheet.parse_more(text));
+        sheet.rules.retain(|rule| rule.declarations.iter().any(|declaration| PROPERTIES.contains(&declaration.name)));
+        let parts = |rule: &simplecss::Rule| rule.selector.to_string().split(' ').filter(|p| !["+", ">"].contains(p)).count();
+        if sheet.rules.len().saturating_mul(document.descendants().count()) > MOST_MATCHES
+            || sheet.rules.iter().any(|rule| parts(rule) > LONGEST_SELECTOR)
+        {
+            return Err(Error::limit("the style sheet is too intricate", "Save the drawing with inline styles"));
+        }
+        Ok(Self(sheet))
+    }
+
+    /// What is set on `node` itself.
+    pub fn style(&self, node: Node<'a, '_>) -> Style<'a> {
+        let mut style = Style(PROPERTIES.map(|name| node.attribute(name)));
+        let rules = self.0.rules.iter().filter(|rule| rule.selector.matches(&Selectable(node)));
+        let inline = DeclarationTokenizer::from(node.attribute("style").unwrap_or_default());
+        for declaration in rules.flat_map(|rule| rule.declarations.iter().copied()).chain(inline) {
+            if let Some(index) = PROPERTIES.iter().position(|&name| name == declaration.name) {
+                style.0[index] = Some(declaration.value);
+            }
+        }
+        style
+    }
+}
+
+pub(super) struct Style<'a>([Option<&'a str>; PROPERTIES.len()]);
+
+impl<'a> Style<'a> {
+    pub fn get(&self, property: &str) -> Option<&'a str> {
+        let index = PROPERTIES.iter().position(|&name| name == property)?;
+        self.0[index].map(str::trim).filter(|&value| value != "inherit")
+    }
+
+    /// The property's value, unless that is `none`.
+    pub fn active(&self, property: &str) -> Option<&'a str> {
+        self.get(property).filter(|&value| value != "none")
+    }
+}
+
+struct Selectable<'a, 'input>(Node<'a, 'input>);
+
+impl simplecss::Element for Selectable<'_, '_> {
+    fn parent_element(&self) -> Option<Self> {
+        self.0.parent_element().map(Self)
+    }
+
+    fn prev_sibling_element(&self) -> Option<Self> {
+        self.0.prev_sibling_element().map(Self)
+    }
+
+    fn has_local_name(&self, name: &str) -> bool {
+        self.0.tag_name().name() == name
+    }
+
+    fn attribute_matches(&self, name: &str, operator: AttributeOperator<'_>) -> bool {
+        self.0.attribute(name).is_some_and(|value| operator.matches(value))
+    }
+
+    fn pseudo_class_matches(&self, class: PseudoClass<'_>) -> bool {
+        class == PseudoClass::FirstChild && self.0.prev_sibling_element().is_none()
+    }
+}
