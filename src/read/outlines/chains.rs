@@ -58,13 +58,21 @@ pub(super) fn join(
     let mut warn = |message| warnings.push(Warning::new(WarningKind::Gap, message));
     closed.retain(|near| near.width > 10.0 * rounding);
     if let Some(widest) = closed.last() {
-        warn(format!("closed {} between pieces; the widest was {}", counted(closed.len(), "gap"), widest.describe(unit)));
+        warn(format!(
+            "closed {} between pieces; the widest was {}",
+            counted(closed.len(), "gap"),
+            widest.describe(unit)
+        ));
     }
     let open = gaps_left(&chains, REPORTED_GAP * size);
     if let Some(nearest) = open.first() {
         let [a, b] = nearest.ends.map(|end| &chains[end / 2].layer);
         let remedy = if a == b { "a wider --join-gap closes it" } else { "its sides are on different layers" };
-        warn(format!("left {} open; the narrowest is {}: {remedy}", counted(open.len(), "gap"), nearest.describe(unit)));
+        warn(format!(
+            "left {} open; the narrowest is {}: {remedy}",
+            counted(open.len(), "gap"),
+            nearest.describe(unit)
+        ));
     }
     if branches > 0 {
         let message = format!("three or more pieces meet at {}; loops were followed first", counted(branches, "place"));

@@ -4,7 +4,6 @@ use nalgebra::{Matrix3, Vector3};
 
 use super::ReadOptions;
 use super::plane::{Lie, Scatter, turned};
-use super::skipped::Skipped;
 use crate::error::{Error, Result, Warning, WarningKind, counted, rounded};
 use crate::geometry::{Outline, Point, Sketch, Unit, polyline};
 use crate::numeric::statistics::quantile;
@@ -15,6 +14,21 @@ const SAME_POINT: f64 = 1e-7;
 const FEW: usize = 12;
 /// The ends of a loop are at most this many of its wider spacings apart, and beyond half of that it is in doubt.
 const SPACINGS: f64 = 3.0;
+
+/// Words in the name of a column or field that tells curves apart.
+const CURVE_WORDS: [&str; 20] = [
+    "id", "curve", "shape", "name", "layer", "path", "stroke", "contour", "outline", "group", "part", "loop", "ring",
+    "polygon", "polyline", "line", "section", "profile", "specimen", "object",
+];
+
+/// Whether a column or field of this name may say which curve a point belongs to.
+pub(super) fn names_curves(name: &str) -> bool {
+    let lower = name.to_lowercase();
+    let mut words = lower.split(|c: char| !c.is_alphabetic()).filter(|word| !["", "no", "nr", "number"].contains(word));
+    words.next_back().is_some_and(|word| {
+        CURVE_WORDS.contains(&word) || word.strip_suffix("id").is_some_and(|stem| CURVE_WORDS.contains(&stem))
+    })
+}
 
 /// The points of one curve.
 #[derive(Default)]
@@ -52,11 +66,11 @@ pub(super) fn sketch(mut lists: Vec<PointList>, third: Third, unit: Unit, option
         sketch.outlines.push(Outline { points, closed, layer: list.name, drawn: false });
     }
     if doubtful > 0 {
-        let message = format!("closed {} whose ends are fairly near; --open or --closed settles it", counted(doubtful, "outline"));
+        let message = format!(
+            "closed {} whose ends are fairly near; --open or --closed settles it",
+            counted(doubtful, "outline")
+        );
         sketch.warnings.push(Warning::new(WarningKind::Assumption, message));
-    }
-    if sketch.outlines.is_empty() {
-        return Err(Skipped::default().nothing_left("Give at least two points, each as x and y"));
     }
     Ok(sketch)
 }
@@ -76,7 +90,8 @@ fn view(lists: &[PointList], third: Third, warnings: &mut Vec<Warning>) -> Resul
             "took the first two numbers of each point as x and y; with the third they lie in no plane",
         )),
         Lie::Warped(distance) => {
-            let cause = format!("the 3-D points do not lie in a plane: they are {} from the best one", rounded(distance));
+            let cause =
+                format!("the 3-D points do not lie in a plane: they are {} from the best one", rounded(distance));
             return Err(Error::input(cause, "Project them with --top-view, or name two columns with --x and --y"));
         }
     }

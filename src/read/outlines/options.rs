@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result, Warning, WarningKind};
 use crate::geometry::{Length, Unit};
+use crate::read::Decimal;
 
 /// How many layer names an error lists.
 const LISTED: usize = 12;
@@ -34,6 +35,12 @@ pub struct ReadOptions {
     /// The column that says which curve each point belongs to
     #[arg(long, value_name = "COL")]
     pub id: Option<String>,
+    /// The sheet of a workbook, by name or number [default: the first that holds numbers]
+    #[arg(long, value_name = "NAME")]
+    pub sheet: Option<String>,
+    /// The decimal mark, for a table in which 1,234 could be read both ways [default: what its other numbers show]
+    #[arg(long, value_enum)]
+    pub decimal: Option<Decimal>,
     /// Read only this layer or named curve, even if it is switched off; may be repeated
     #[arg(long = "layer", value_name = "NAME")]
     pub layers: Vec<String>,
@@ -64,7 +71,8 @@ impl ReadOptions {
     pub(super) fn unit_for(&self, stated: Unit, warnings: &mut Vec<Warning>) -> Unit {
         let unit = self.unit.unwrap_or(stated);
         if unit != stated && stated.millimetres().is_some() {
-            let message = format!("the file says that its unit is {stated}; its numbers were taken as {unit}, as asked");
+            let message =
+                format!("the file says that its unit is {stated}; its numbers were taken as {unit}, as asked");
             warnings.push(Warning::new(WarningKind::Scale, message));
         }
         unit

@@ -39,7 +39,8 @@ impl Scatter {
     pub fn lie(&self) -> Lie {
         let total = self.sum.trace();
         // Coordinates too large to square are refused later, as coordinates.
-        let Some(eigen) = total.is_normal().then(|| (self.sum / total).try_symmetric_eigen(1e-15, 200)).flatten() else {
+        let Some(eigen) = total.is_normal().then(|| (self.sum / total).try_symmetric_eigen(1e-15, 200)).flatten()
+        else {
             return Lie::Level;
         };
         let (index, least) = eigen.eigenvalues.argmin();

@@ -17,13 +17,17 @@ pub(super) fn recognises(value: &Value) -> bool {
 
 pub(super) fn drawing(value: Value) -> Result<Drawing> {
     if !recognises(&value) {
-        return Err(Error::input(format!("the file's \"format\" is not \"{FORMAT}\""), "Give JSON that trace or fit wrote"));
+        return Err(Error::input(
+            format!("the file's \"format\" is not \"{FORMAT}\""),
+            "Give JSON that trace or fit wrote",
+        ));
     }
     if value["version"] != VERSION {
         let cause = format!("the curves are stored in version {}, and version {VERSION} is read", value["version"]);
         return Err(Error::input(cause, "Use the release of faircurve that wrote them, or a later one"));
     }
-    let stored: StoredDrawing = serde_json::from_value(value).map_err(|error| Error::input(error.to_string(), REMEDY))?;
+    let stored: StoredDrawing =
+        serde_json::from_value(value).map_err(|error| Error::input(error.to_string(), REMEDY))?;
     let count = stored.shapes.len();
     let shapes = stored.shapes.into_iter().enumerate().map(|(index, stored)| {
         shape(stored, index, count).map_err(|error| error.at(format_args!("shape {}", index + 1)))
@@ -49,7 +53,9 @@ fn shape(stored: StoredShape, index: usize, count: usize) -> Result<Shape> {
 fn piece(stored: StoredPiece) -> Result<Piece> {
     match stored {
         StoredPiece::Line { from, to } => Ok(Piece::Line(from, to)),
-        StoredPiece::Arc(arc) if arc.ratio > 0.0 && arc.sweep.abs() <= std::f64::consts::TAU + 1e-9 => Ok(Piece::Arc(arc)),
+        StoredPiece::Arc(arc) if arc.ratio > 0.0 && arc.sweep.abs() <= std::f64::consts::TAU + 1e-9 => {
+            Ok(Piece::Arc(arc))
+        }
         StoredPiece::Arc(_) => Err(Error::input("an arc has no width, or makes more than one turn", REMEDY)),
         StoredPiece::Spline { degree, .. } if degree > HIGHEST_DEGREE => {
             Err(Error::limit(format!("a spline's degree is above {HIGHEST_DEGREE}"), REMEDY))
@@ -70,6 +76,7 @@ fn piece(stored: StoredPiece) -> Result<Piece> {
 pub(super) fn sketch(mut drawing: Drawing, options: &ReadOptions) -> Result<Sketch> {
     options.keep_layers(&mut drawing.shapes, |shape| &shape.layer)?;
     let (mut sketch, mut count) = (Sketch::new(Vec::new(), drawing.unit), 0);
+    sketch.unit = options.unit_for(drawing.unit, &mut sketch.warnings);
     sketch.page = drawing.page;
     for shape in drawing.shapes {
         let (mut points, closed) = (flatten::points(shape.curve.beziers(), count)?, shape.curve.is_closed());

@@ -107,7 +107,12 @@ impl Strokes {
             }
             count += points.len();
             check_points(count)?;
-            sketch.outlines.push(Outline { points, closed: stroke.closed, layer: stroke.layer.to_string(), drawn: true });
+            sketch.outlines.push(Outline {
+                points,
+                closed: stroke.closed,
+                layer: stroke.layer.to_string(),
+                drawn: true,
+            });
         }
         sketch.warnings.extend(self.skipped.warning().into_iter().chain(warnings));
         Ok(sketch)

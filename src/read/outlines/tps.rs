@@ -39,7 +39,11 @@ pub(super) fn sketch(text: &str, options: &ReadOptions) -> Result<Sketch> {
         match key.as_str() {
             "LM" | "LM3" => specimen.landmarks.points = points(&mut lines, value, number)?,
             "POINTS" => {
-                specimen.curves.push(PointList { points: points(&mut lines, value, number)?, closed, ..Default::default() });
+                specimen.curves.push(PointList {
+                    points: points(&mut lines, value, number)?,
+                    closed,
+                    ..Default::default()
+                });
             }
             "CURVES" => closed = None,
             "OUTLINES" => closed = Some(true),

@@ -49,7 +49,10 @@ impl<'a> Document<'a> {
             }
         }
         if !has_entities {
-            return Err(Error::input("the file has no ENTITIES section: it is cut short, or is no DXF drawing", SAVE_AGAIN));
+            return Err(Error::input(
+                "the file has no ENTITIES section: it is cut short, or is no DXF drawing",
+                SAVE_AGAIN,
+            ));
         }
         Ok(document)
     }
@@ -78,7 +81,8 @@ impl<'a> Document<'a> {
     fn read_blocks(&mut self, section: &'a [Record<'a>]) {
         for block in section.chunk_by(|_, next| next.kind() != b"BLOCK").filter(|block| block[0].kind() == b"BLOCK") {
             let end = block.iter().position(|record| record.kind() == b"ENDBLK").unwrap_or(block.len());
-            self.blocks.insert(block[0].text(2).to_ascii_uppercase(), Block { head: block[0], entities: &block[1..end] });
+            self.blocks
+                .insert(block[0].text(2).to_ascii_uppercase(), Block { head: block[0], entities: &block[1..end] });
         }
     }
 

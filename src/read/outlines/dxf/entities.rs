@@ -40,7 +40,11 @@ impl Figure {
     fn straight(vertices: &[Vector3<f64>], closed: bool, frame: &Frame) -> Self {
         let hull: Vec<_> = vertices.iter().map(|&vertex| frame.apply(vertex)).collect();
         let points: Vec<Point> = hull.iter().copied().map(flat).collect();
-        Self { segments: polyline::edges(&points, closed).map(|(a, b)| Bezier::polynomial(&[a, b])).collect(), closed, hull }
+        Self {
+            segments: polyline::edges(&points, closed).map(|(a, b)| Bezier::polynomial(&[a, b])).collect(),
+            closed,
+            hull,
+        }
     }
 
     /// Each vertex has the bulge of the edge that leaves it.

@@ -133,7 +133,9 @@ impl<'a> Reader<'a> {
             b"ARC" | b"CIRCLE" => entities::arc(record, frame)?,
             b"ELLIPSE" => entities::ellipse(record, frame)?,
             b"LWPOLYLINE" => entities::light_polyline(record, frame)?,
-            b"POLYLINE" if record.integer(70)? & entities::MESH == 0 => entities::heavy_polyline(record, follow, frame)?,
+            b"POLYLINE" if record.integer(70)? & entities::MESH == 0 => {
+                entities::heavy_polyline(record, follow, frame)?
+            }
             b"SPLINE" => spline::spline(record, frame)?,
             kind => {
                 let name = if kind == b"POLYLINE" { "POLYLINE mesh".into() } else { self.document.decode(kind) };

@@ -36,7 +36,10 @@ pub(super) fn spline(record: Record, frame: &Frame) -> Result<Figure> {
 fn from_controls(record: Record, points: &[Point], claims_closed: bool) -> Result<BSpline> {
     let (count, degree) = (points.len(), record.number(71, 3.0)? as usize);
     if degree > HIGHEST_DEGREE {
-        return Err(Error::limit(format!("its degree is above {HIGHEST_DEGREE}"), "Rebuild the spline with a lower one"));
+        return Err(Error::limit(
+            format!("its degree is above {HIGHEST_DEGREE}"),
+            "Rebuild the spline with a lower one",
+        ));
     }
     let mut weights = record.numbers(41)?;
     if weights.iter().all(|&weight| weight == weights[0]) {
@@ -59,7 +62,9 @@ fn from_controls(record: Record, points: &[Point], claims_closed: bool) -> Resul
         length if suits && length == count + degree - 1 => knots = [&knots[..1], &knots, &knots[length - 1..]].concat(),
         length => {
             let weights = weights.len();
-            let cause = format!("{count} control points, {weights} weights and {length} knots make no spline of degree {degree}");
+            let cause = format!(
+                "{count} control points, {weights} weights and {length} knots make no spline of degree {degree}"
+            );
             return Err(Error::input(cause, SAVE_AGAIN));
         }
     }

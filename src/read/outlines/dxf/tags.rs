@@ -54,7 +54,7 @@ impl<'a> Tag<'a> {
         };
         number.filter(|number| number.is_finite()).ok_or_else(|| {
             let cause = format!("group {} holds '{text:.40}', which is no finite number", self.code);
- Error::input(cause, SAVE_AGAIN).at(self.place)
+            Error::input(cause, SAVE_AGAIN).at(self.place)
         })
     }
 }
@@ -69,8 +69,8 @@ impl<'a> Record<'a> {
     }
 
     pub fn place(self) -> Place {
- self.0[0].place
-}
+        self.0[0].place
+    }
 
     fn first(self, code: i32) -> Option<&'a Tag<'a>> {
         self.0.iter().find(|tag| tag.code == code)
@@ -164,7 +164,9 @@ fn binary_tags(bytes: &[u8]) -> impl Iterator<Item = Result<Tag<'_>>> {
         let narrow = if has_wide_codes { u8::MAX } else { take::<1>(&mut rest)?[0] };
         let code = if narrow == u8::MAX { i16::from_le_bytes(take(&mut rest)?).into() } else { i32::from(narrow) };
         let value = match code {
-            10..=59 | 110..=149 | 210..=239 | 460..=469 | 1010..=1059 => Value::Number(f64::from_le_bytes(take(&mut rest)?)),
+            10..=59 | 110..=149 | 210..=239 | 460..=469 | 1010..=1059 => {
+                Value::Number(f64::from_le_bytes(take(&mut rest)?))
+            }
             60..=79 | 170..=179 | 270..=289 | 370..=389 | 400..=409 | 1060..=1070 => {
                 Value::Number(i16::from_le_bytes(take(&mut rest)?).into())
             }

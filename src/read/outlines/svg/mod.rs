@@ -30,7 +30,9 @@ pub(super) fn sketch(text: &str, options: &ReadOptions) -> Result<Sketch> {
     let trimmed = text.trim_start();
     let text = if trimmed.starts_with("<?xml") { trimmed } else { text };
     let document = Document::parse_with_options(text, parsing).map_err(|error| match error {
-        roxmltree::Error::NodesLimitReached => Error::limit(format!("the file has more than {MOST_NODES} nodes"), "Split it"),
+        roxmltree::Error::NodesLimitReached => {
+            Error::limit(format!("the file has more than {MOST_NODES} nodes"), "Split it")
+        }
         error => Error::input(format!("the XML is damaged or cut short: {error}"), "Save the drawing as SVG again"),
     })?;
     let root = document.root_element();
@@ -46,7 +48,10 @@ pub(super) fn sketch(text: &str, options: &ReadOptions) -> Result<Sketch> {
         reader = Reader::read(&document, &page, options, true)?;
     }
     if reader.clipped > 0 {
-        let message = format!("ignored the clip path or mask of {}, so hidden parts are included", counted(reader.clipped, "element"));
+        let message = format!(
+            "ignored the clip path or mask of {}, so hidden parts are included",
+            counted(reader.clipped, "element")
+        );
         warnings.push(Warning::new(WarningKind::Assumption, message));
     }
     let remedy = "Convert text to paths, or give an embedded picture to `faircurve trace`";
@@ -84,7 +89,12 @@ struct Reader<'a, 'input> {
 }
 
 impl<'a, 'input> Reader<'a, 'input> {
-    fn read(document: &'a Document<'input>, page: &'a Page, options: &'a ReadOptions, keeps_unpainted: bool) -> Result<Self> {
+    fn read(
+        document: &'a Document<'input>,
+        page: &'a Page,
+        options: &'a ReadOptions,
+        keeps_unpainted: bool,
+    ) -> Result<Self> {
         let by_id = document.descendants().rev().filter_map(|node| Some((node.attribute("id")?, node))).collect();
         let (sheet, strokes) = (Sheet::new(document)?, Strokes::default());
         let mut reader = Self { sheet, by_id, page, options, keeps_unpainted, strokes, clipped: 0 };
@@ -149,7 +159,8 @@ impl<'a, 'input> Reader<'a, 'input> {
             Some("hidden element")
         } else if is_unpainted && !self.keeps_unpainted {
             Some("shape with neither fill nor stroke")
-        } else if node.tag_name().name() == "rect" && !self.keeps_unpainted && self.is_background(&subpaths[0], context) {
+        } else if node.tag_name().name() == "rect" && !self.keeps_unpainted && self.is_background(&subpaths[0], context)
+        {
             Some("white background")
         } else {
             None

@@ -44,7 +44,9 @@ pub(super) fn subpaths(node: Node, viewport: Point) -> Result<Option<Vec<Subpath
             pen.move_to(point(node, ["x1", "y1"], viewport)?);
             pen.draw(&[point(node, ["x2", "y2"], viewport)?]);
         }
-        kind @ ("polyline" | "polygon") => pen.polyline(node.attribute("points").unwrap_or_default(), kind == "polygon")?,
+        kind @ ("polyline" | "polygon") => {
+            pen.polyline(node.attribute("points").unwrap_or_default(), kind == "polygon")?
+        }
         "rect" => {
             let (corner, size) = (point(node, ["x", "y"], viewport)?, point(node, ["width", "height"], viewport)?);
             pen.rectangle(corner, size, radii(node, viewport)?);
@@ -115,7 +117,8 @@ impl Pen {
         if radii.x > 0.0 && radii.y > 0.0 {
             let map = Affine::scale(radii.x, radii.y).shifted(centre);
             let circle = Arc::circular(Point::ZERO, 1.0, 0.0, TAU).beziers();
-            self.current = Subpath { segments: circle.iter().map(|quarter| quarter.mapped(map)).collect(), closed: true };
+            self.current =
+                Subpath { segments: circle.iter().map(|quarter| quarter.mapped(map)).collect(), closed: true };
         }
     }
 
@@ -175,8 +178,12 @@ impl Pen {
                 PathSegment::SmoothCurveTo { x2, y2, x, y, .. } => {
                     self.draw(&[after_cubic, *cubic_handle.insert(at(x2, y2)), at(x, y)]);
                 }
-                PathSegment::Quadratic { x1, y1, x, y, .. } => self.draw(&[*quadratic_handle.insert(at(x1, y1)), at(x, y)]),
-                PathSegment::SmoothQuadratic { x, y, .. } => self.draw(&[*quadratic_handle.insert(after_quadratic), at(x, y)]),
+                PathSegment::Quadratic { x1, y1, x, y, .. } => {
+                    self.draw(&[*quadratic_handle.insert(at(x1, y1)), at(x, y)])
+                }
+                PathSegment::SmoothQuadratic { x, y, .. } => {
+                    self.draw(&[*quadratic_handle.insert(after_quadratic), at(x, y)])
+                }
                 PathSegment::EllipticalArc { rx, ry, x_axis_rotation, large_arc, sweep, x, y, .. } => {
                     self.arc(Point::new(rx.abs(), ry.abs()), x_axis_rotation, large_arc, sweep, at(x, y));
                 }

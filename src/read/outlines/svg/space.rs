@@ -51,7 +51,10 @@ pub(super) fn point(node: Node, [x, y]: [&str; 2], viewport: Point) -> Result<Po
 pub(super) fn transform(style: &Style, viewport: Point) -> Result<Affine> {
     let Some(text) = style.active("transform") else { return Ok(Affine::IDENTITY) };
     if style.get("transform-box").is_some_and(|value| value != "view-box") {
-        return Err(Error::input("transform-box is not read", "Apply the transforms, or save the drawing as plain SVG"));
+        return Err(Error::input(
+            "transform-box is not read",
+            "Apply the transforms, or save the drawing as plain SVG",
+        ));
     }
     let Transform { a, b, c, d, e, f } = parsed("transform", text)?;
     let pivot = match style.get("transform-origin").map(|text| parsed("transform-origin", text)).transpose()? {

@@ -21,7 +21,8 @@ impl<'a> Sheet<'a> {
         let styles = document.descendants().filter(|node| node.tag_name().name() == "style");
         styles.flat_map(|node| node.children()).filter_map(|node| node.text()).for_each(|text| sheet.parse_more(text));
         sheet.rules.retain(|rule| rule.declarations.iter().any(|declaration| PROPERTIES.contains(&declaration.name)));
-        let parts = |rule: &simplecss::Rule| rule.selector.to_string().split(' ').filter(|p| !["+", ">"].contains(p)).count();
+        let parts =
+            |rule: &simplecss::Rule| rule.selector.to_string().split(' ').filter(|p| !["+", ">"].contains(p)).count();
         if sheet.rules.len().saturating_mul(document.descendants().count()) > MOST_MATCHES
             || sheet.rules.iter().any(|rule| parts(rule) > LONGEST_SELECTOR)
         {
