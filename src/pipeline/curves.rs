@@ -8,7 +8,7 @@ use super::Format;
 use super::job::{Product, Record, Request, Task, not_written};
 use crate::error::{Error, Result, Warning, WarningKind, counted, rounded};
 use crate::geometry::{Drawing, Length, Shape, Sketch, Unit};
-use crate::read;
+use crate::read::{self, ReadOptions};
 use crate::write::{self, DxfMode, Export, SvgPaint};
 use crate::{ExtractOptions, FitOptions, extract, fit};
 
@@ -49,6 +49,22 @@ pub struct TraceJob {
     pub write: WriteOptions,
 }
 
+/// From polylines and drawings to curves, stage by stage.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, clap::Args)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct FitJob {
+    /// How to read the outlines.
+    #[command(flatten, next_help_heading = "Reading")]
+    pub read: ReadOptions,
+    /// How to fit them.
+    #[command(flatten, next_help_heading = "Fitting")]
+    pub fit: FitOptions,
+    /// How to write the curves.
+    #[command(flatten, next_help_heading = "Writing")]
+    pub write: WriteOptions,
+}
+
 impl Task for TraceJob {
     fn extensions(&self) -> &'static [&'static str] {
         read::IMAGE_EXTENSIONS
@@ -72,6 +88,21 @@ impl Task for TraceJob {
         }
         let sketch = extract(&picture, &self.extract)?;
         drop(picture);
+        Ok(Box::new(Curves::fit(&sketch, &self.fit, &self.write, request)?))
+    }
+}
+
+impl Task for FitJob {
+    fn extensions(&self) -> &'static [&'static str] {
+        &["csv", "tsv", "txt", "dat", "xy", "xyz", "pts", "tps", "json", "svg", "dxf", "dwg", "xlsx"]
+    }
+
+    fn formats(&self) -> &'static [Format] {
+        FORMATS
+    }
+
+    fn run(&self, request: Request) -> Result<Box<dyn Product + '_>> {
+        let sketch = read::sketch(request.input, &self.read)?;
         Ok(Box::new(Curves::fit(&sketch, &self.fit, &self.write, request)?))
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Format, TraceJob};
+use super::{FitJob, Format, TraceJob};
 use crate::error::{Error, Result, Warning};
 
 /// What to do with each input. A variant is both a command of the program and a table of a pipeline file.
@@ -15,12 +15,15 @@ use crate::error::{Error, Result, Warning};
 pub enum Job {
     /// Trace the shapes in scans and photographs
     Trace(TraceJob),
+    /// Fit fair curves to polylines, point lists and drawings
+    Fit(FitJob),
 }
 
 impl Job {
     pub(super) fn task(&self) -> &dyn Task {
         match self {
             Self::Trace(job) => job,
+            Self::Fit(job) => job,
         }
     }
 }

@@ -22,7 +22,7 @@ mod run;
 mod store;
 
 pub use batch::{Batch, Format, Pipeline};
-pub use curves::{TraceJob, WriteOptions};
+pub use curves::{FitJob, TraceJob, WriteOptions};
 pub use job::Job;
 pub use outcome::{Outcome, Status};
 pub use plan::Plan;
