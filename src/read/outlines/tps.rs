@@ -64,7 +64,12 @@ pub(super) fn sketch(text: &str, options: &ReadOptions) -> Result<Sketch> {
         let name = specimen.id.or(specimen.image).unwrap_or_else(|| (index + 1).to_string());
         skipped.add("landmark", if only_landmarks { 0 } else { specimen.landmarks.points.len() });
         let curves = if only_landmarks { vec![specimen.landmarks] } else { specimen.curves };
-        lists.extend(curves.into_iter().map(|curve| PointList { name: name.clone(), ..curve }));
+        for PointList { mut points, closed, .. } in curves {
+            let count = points.len();
+            points.retain(|point| point.iter().all(|coordinate| coordinate.is_finite()));
+            skipped.add("missing point", count - points.len());
+            lists.extend((!points.is_empty()).then(|| PointList { name: name.clone(), points, closed }));
+        }
     }
     let mut sketch = lists::sketch(lists, Third::Z, options.unit.unwrap_or(Unit::Unknown), options)?;
     sketch.warnings.extend(skipped.warning());
@@ -79,7 +84,7 @@ pub(super) fn sketch(text: &str, options: &ReadOptions) -> Result<Sketch> {
     Ok(sketch)
 }
 
-/// The points that follow line `heading`, which announced `count` of them.
+/// The points that follow line `heading`, which announced `count` of them. A missing one is not finite.
 fn points<'a>(
     lines: &mut impl Iterator<Item = (usize, &'a str)>,
     count: &str,
@@ -90,7 +95,7 @@ fn points<'a>(
     let point = |_| {
         let (number, line) = lines.next().ok_or_else(|| refuse("the file ends too soon".into()).at_line(heading))?;
         // The programs that write TPS follow the computer's locale, so a comma is a decimal mark.
-        let value = |word: &str| word.replace(',', ".").parse().ok().filter(|v: &f64| v.is_finite());
+        let value = |word: &str| if word == "NA" { Some(f64::NAN) } else { word.replace(',', ".").parse().ok() };
         match line.split_whitespace().map(value).collect::<Option<Vec<f64>>>().as_deref() {
             Some(&[x, y]) => Ok(Vector3::new(x, y, 0.0)),
             Some(&[x, y, z]) => Ok(Vector3::new(x, y, z)),

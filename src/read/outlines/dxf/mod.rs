@@ -94,6 +94,10 @@ impl<'a> Reader<'a> {
         self.strokes.entities.add(records.len().max(1))?;
         for group in records.chunk_by(|_, next| matches!(next.kind(), b"VERTEX" | b"SEQEND")) {
             let record = group[0];
+            // Every layout has a viewport, which nobody drew.
+            if record.kind() == b"VIEWPORT" {
+                continue;
+            }
             if let Some((layer, name)) = self.visible_layer(record, placement)? {
                 if record.kind() == b"INSERT" {
                     self.insert(record, &Placement { layer, ..*placement })?;
