@@ -14,5 +14,5 @@ pub mod write;
 
 pub use error::{Error, ErrorKind, Result, Warning, WarningKind};
 pub use extract::{ExtractOptions, extract};
-pub use fit::{FitOptions, Method, fit};
+pub use fit::{FitOptions, Method, fit, quadratic};
 pub use smooth::periodic;

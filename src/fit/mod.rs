@@ -15,6 +15,7 @@ mod options;
 mod outline;
 mod periodic;
 mod primitives;
+pub mod quadratic;
 mod samples;
 mod straights;
 mod topology;

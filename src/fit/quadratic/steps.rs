@@ -1,0 +1,158 @@
+//! The method one step at a time, for study.
+
+use std::time::{Duration, Instant};
+
+use super::layout::Layout;
+use super::paper::Paper;
+use super::samples::Fitted;
+use super::search;
+use super::setting::{Request, Setting};
+use crate::error::{Error, Result, counted};
+use crate::fit::{FitOptions, Method, fit};
+use crate::geometry::{Curve, Outline, Piece, Point, Sketch, Unit, polyline};
+
+/// A line without corners, to be fitted with a given number of segments.
+pub struct Problem {
+    points: Vec<Point>,
+    setting: Setting,
+    paper: Paper,
+}
+
+impl Problem {
+    /// Prepares `outline`; a loop is turned anticlockwise. Of the `options`, the steps use `segments`, which must be
+    /// given, `rational`, the end tangents and, in the polish, `fairing`.
+    pub fn new(outline: &Outline, options: &FitOptions) -> Result<Self> {
+        options.check()?;
+        let segments =
+            options.segments.ok_or_else(|| Error::usage("the steps need a number of segments", "Give one"))?;
+        let FitOptions { start_tangent, end_tangent, .. } = *options;
+        let smooth =
+            FitOptions { method: Method::Cubic, no_corners: true, start_tangent, end_tangent, ..Default::default() };
+        let guide = fit(&Sketch::new(vec![outline.clone()], Unit::default()), &smooth)?.shapes.swap_remove(0).curve;
+        let (mut points, closed) = (outline.points.clone(), guide.is_closed());
+        points.dedup();
+        points.pop_if(|last| closed && *last == outline.points[0]);
+        if closed && polyline::area(&points) < 0.0 {
+            points.reverse();
+        }
+        let request = Request {
+            points: &points,
+            weights: &vec![1.0; points.len()],
+            closed,
+            guide: guide.beziers(),
+            tangents: [start_tangent, end_tangent]
+                .map(|d| d.filter(|_| !closed).map(|d| Point::from_angle(d.to_radians()))),
+            rational: options.rational,
+            published: false,
+            may_inflect: true,
+            fairing: options.fairing.unwrap_or(0.0),
+        };
+        let bent = Setting::new(&request).filter(|setting| !setting.guide.is_straight());
+        let mut setting = bent.ok_or_else(|| Error::unsolvable("the line is straight", "Give one that bends"))?;
+        if !setting.guide.simplify_to(segments) {
+            let cause = format!("the line turns too far for {}", counted(segments, "quadratic segment"));
+            return Err(Error::unsolvable(cause, format!("Allow at least {}", setting.guide.fewest_segments())));
+        }
+        setting.fill_gaps(segments);
+        Ok(Self { paper: Paper::new(&setting, segments), points, setting })
+    }
+
+    /// Times `work`, and measures its chain.
+    fn step(&self, work: impl FnOnce() -> Option<State>) -> Result<Step<'_>> {
+        let started = Instant::now();
+        let failed = || Error::unsolvable("no chain of that many quadratic segments follows the line", "Allow more");
+        let state = work().ok_or_else(failed)?;
+        let time = started.elapsed();
+        let chain = self.setting.restored(&state.fitted.chain);
+        let pieces = match state.kinked {
+            Some(_) => (0..chain.len()).map(|m| Piece::Spline(chain.only(m).spline())).collect(),
+            None => vec![Piece::Spline(chain.spline())],
+        };
+        let curve = Curve::trusted(pieces, chain.closed);
+        let error = curve.nearest(&self.points).iter().map(|nearest| nearest.distance).fold(0.0, f64::max);
+        let one_way = chain.joins().filter(|&join| chain.is_one_way(join)).map(|join| chain.curvatures(join));
+        let jump = one_way.map(|[a, b]| (a - b).abs() / a.abs().max(b.abs())).fold(0.0, f64::max);
+        Ok(Step { curve, error, jump, time, problem: self, state })
+    }
+}
+
+/// A chain with the feet of the paper's samples, and the layout of step 1 if it is that step's.
+struct State {
+    fitted: Fitted,
+    kinked: Option<Layout>,
+}
+
+impl From<Fitted> for State {
+    fn from(fitted: Fitted) -> Self {
+        Self { fitted, kinked: None }
+    }
+}
+
+/// The outcome of one step.
+pub struct Step<'a> {
+    /// The curve: one B-spline, or after step 1 a piece for each segment.
+    pub curve: Curve,
+    /// The greatest distance from a point of the line to the curve.
+    pub error: f64,
+    /// The greatest jump in curvature at a join that is no inflection, as a share of the larger curvature there.
+    pub jump: f64,
+    /// How long this step alone took.
+    pub time: Duration,
+    problem: &'a Problem,
+    state: State,
+}
+
+impl Step<'_> {
+    fn smooth(&self) -> Result<&Fitted> {
+        let kinked = || Error::usage("the chain has kinks at its joins", "Pass it through `g1_chain` first");
+        self.state.kinked.is_none().then_some(&self.state.fitted).ok_or_else(kinked)
+    }
+}
+
+/// Step 1: a G0 chain of quadratic Béziers, whose joins Nelder–Mead places.
+pub fn g0_chain(problem: &Problem) -> Result<Step<'_>> {
+    problem.step(|| {
+        problem.paper.g0_chain(&problem.setting).map(|(fitted, layout)| State { fitted, kinked: Some(layout) })
+    })
+}
+
+/// Step 2: the G1 chain that keeps the ratio of the legs at each join of step 1.
+pub fn g1_chain<'a>(g0: &Step<'a>) -> Result<Step<'a>> {
+    let smooth = || Error::usage("the chain is already G1", "Pass the result of `g0_chain`");
+    let (problem, layout) = (g0.problem, g0.state.kinked.as_ref().ok_or_else(smooth)?);
+    problem.step(|| problem.paper.g1_chain(&problem.setting, &g0.state.fitted, layout).map(State::from))
+}
+
+/// Step 3: the non-uniform B-spline on the control points of a G1 chain, with the knots that Nelder–Mead finds for the
+/// paper's equation 5. A small jump in curvature is left.
+pub fn g2_spline<'a>(g1: &Step<'a>) -> Result<Step<'a>> {
+    let fitted = g1.smooth()?;
+    g1.problem.step(|| g1.problem.paper.g2_spline(fitted).map(State::from))
+}
+
+/// Beyond the paper: the knots for which curvature is exactly continuous, by Newton's method.
+pub fn exact_g2<'a>(spline: &Step<'a>) -> Result<Step<'a>> {
+    let fitted = spline.smooth()?;
+    spline.problem.step(|| fitted.made_g2(&spline.problem.paper.samples).map(State::from))
+}
+
+/// Beyond the paper: least squares on every point of the line, over control points and knots together, with exact G2.
+/// This is the curve that [`fit`] gives.
+pub fn polish<'a>(spline: &Step<'a>) -> Result<Step<'a>> {
+    let (fitted, Problem { setting, paper, .. }) = (spline.smooth()?, spline.problem);
+    spline.problem.step(|| {
+        let start = fitted.resampled(&paper.samples, &setting.samples);
+        let best = search::polished(setting, fitted.chain.len(), Some(start))?;
+        Some(best.resampled(&setting.samples, &paper.samples).into())
+    })
+}
+
+/// For comparison: the least-squares B-spline on uniform knots, which is C1. It is what step 2 gives without step 1.
+pub fn uniform_c1(problem: &Problem) -> Result<Step<'_>> {
+    problem.step(|| problem.paper.uniform(&problem.setting, false).map(State::from))
+}
+
+/// For comparison: the B-spline on uniform knots whose control points are moved to make it G2.
+pub fn uniform_g2(problem: &Problem) -> Result<Step<'_>> {
+    problem.step(|| problem.paper.uniform(&problem.setting, true).map(State::from))
+}
