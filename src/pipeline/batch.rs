@@ -8,6 +8,8 @@ use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::Job;
+use super::inputs::is_special;
+use super::store::STANDARD_OUTPUT;
 
 /// A kind of output file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
@@ -63,12 +65,48 @@ pub struct Batch {
     #[arg(long = "stage", value_name = "STAGE.FORMAT", value_delimiter = ',')]
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub stages: Vec<String>,
+    /// Write one page, which needs no network, on which to check every result
+    #[arg(long, value_name = "FILE.html")]
+    pub report: Option<PathBuf>,
+    /// Write a table with a row for each shape: its size, area, perimeter and error
+    #[arg(long, value_name = "FILE.csv")]
+    pub measurements: Option<PathBuf>,
+    /// Write one picture of all the results side by side
+    #[arg(long, value_name = "FILE.png")]
+    pub sheet: Option<PathBuf>,
+    /// The heading of the report and of the sheet
+    #[arg(long, value_name = "TEXT")]
+    pub title: Option<String>,
     /// Leave alone each input whose outputs all exist, so as to resume a batch
     #[arg(long)]
     pub skip_existing: bool,
     /// The number of threads [default: one for each core]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
+}
+
+impl Batch {
+    /// The files that cover the whole run, each with the extension that it should have.
+    pub(super) fn digests(&self) -> impl Iterator<Item = (&Path, &'static str)> {
+        let named = [(&self.report, "html"), (&self.measurements, "csv"), (&self.sheet, "png")];
+        named.into_iter().filter_map(|(path, extension)| Some((path.as_deref()?, extension)))
+    }
+
+    fn move_outputs(&mut self, mut output: PathBuf) {
+        if self.formats.is_empty() {
+            self.formats.extend(self.output.as_deref().and_then(Format::of));
+        }
+        if output != Path::new(STANDARD_OUTPUT) && !is_special(&output) {
+            if output.is_dir() || Format::of(&output).is_none() {
+                output.push("");
+            }
+            let folder = if is_folder(&output) { &output } else { output.parent().unwrap_or(&output) };
+            for path in [&mut self.report, &mut self.measurements, &mut self.sheet].into_iter().flatten() {
+                *path = folder.join(path.file_name().unwrap_or_default());
+            }
+        }
+        self.output = Some(output);
+    }
 }
 
 /// One of the ways in which a pipeline treats its inputs.
@@ -101,17 +139,29 @@ impl Pipeline {
 
     /// Lets whatever is set in `other` replace the pipeline's own. A new output folder takes all the outputs.
     pub fn redirect(&mut self, other: Batch) {
-        let Batch { inputs, output, formats, stages, skip_existing, jobs } = other;
+        let Batch { inputs, output, formats, stages, report, measurements, sheet, title, skip_existing, jobs } = other;
         for variant in &mut self.variants {
             replace(&mut variant.inputs, &inputs);
             replace(&mut variant.formats, &formats);
             replace(&mut variant.stages, &stages);
         }
         let own = &mut self.batch;
-        own.output = output.or(own.output.take());
+        if let Some(output) = output {
+            own.move_outputs(output);
+        }
+        own.report = report.or(own.report.take());
+        own.measurements = measurements.or(own.measurements.take());
+        own.sheet = sheet.or(own.sheet.take());
+        // The pipeline's own title would speak of its own data.
+        own.title = title.or(own.title.take().filter(|_| inputs.is_empty()));
         own.skip_existing |= skip_existing;
         own.jobs = jobs.or(own.jobs);
     }
+}
+
+/// A folder that exists, or a name that ends in a slash.
+pub(super) fn is_folder(path: &Path) -> bool {
+    path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
 }
 
 fn replace<T: Clone>(own: &mut Vec<T>, other: &[T]) {

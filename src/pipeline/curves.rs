@@ -6,13 +6,20 @@ use serde::{Deserialize, Serialize};
 
 use super::Format;
 use super::job::{Product, Record, Request, Task, not_written};
-use crate::error::{Error, Result, Warning, WarningKind, counted, rounded};
-use crate::geometry::{Drawing, Length, Shape, Sketch, Unit};
+use crate::error::{Error, Result, Warning, counted, rounded};
+use crate::geometry::{Drawing, Length, Picture, Shape, Sketch, Unit};
+use crate::radial::{self, Profile};
 use crate::read::{self, ReadOptions};
-use crate::write::{self, DxfMode, Export, SvgPaint};
-use crate::{ExtractOptions, FitOptions, extract, fit};
+use crate::write::chart::Figure;
+use crate::write::figure::{self, Scan};
+use crate::write::report::Exhibit;
+use crate::write::{self, DxfMode, Export, SvgPaint, stages};
+use crate::{ExtractOptions, FitOptions, RadialOptions, extract, fit};
 
-const FORMATS: &[Format] = &[Format::Svg, Format::Dxf, Format::Json, Format::Csv];
+const FORMATS: &[Format] = &[Format::Svg, Format::Dxf, Format::Json, Format::Csv, Format::Png];
+/// Those of a traced image. Without rays the last three are left out, and without an image the first.
+static STAGES: [&str; 8] =
+    ["image.png", "outlines.csv", "outlines.png", "plots.png", "plots.svg", "radii.csv", "radii.png", "radii.svg"];
 /// The part of the tolerance that is kept for a writer that approximates. The number of chords grows only as the
 /// inverse square root of it, so the fit gets the larger part.
 const WRITER_RESERVE: f64 = 0.3;
@@ -44,6 +51,9 @@ pub struct TraceJob {
     /// How to fit their outlines.
     #[command(flatten, next_help_heading = "Fitting")]
     pub fit: FitOptions,
+    /// Radial sampling in place of fitting.
+    #[command(flatten)]
+    pub radial: RadialOptions,
     /// How to write the curves.
     #[command(flatten, next_help_heading = "Writing")]
     pub write: WriteOptions,
@@ -60,6 +70,9 @@ pub struct FitJob {
     /// How to fit them.
     #[command(flatten, next_help_heading = "Fitting")]
     pub fit: FitOptions,
+    /// Radial sampling in place of fitting.
+    #[command(flatten)]
+    pub radial: RadialOptions,
     /// How to write the curves.
     #[command(flatten, next_help_heading = "Writing")]
     pub write: WriteOptions,
@@ -74,41 +87,69 @@ impl Task for TraceJob {
         FORMATS
     }
 
+    fn stages(&self) -> &'static [&'static str] {
+        &STAGES[..stage_count(&self.radial)]
+    }
+
+    fn check(&self) -> Result<()> {
+        self.extract.check().and_then(|()| check_fitting(&self.fit, &self.radial))
+    }
+
     fn pages(&self, input: &Path) -> Result<usize> {
         Ok(read::pictures(input)?.len())
     }
 
     fn run(&self, request: Request) -> Result<Box<dyn Product + '_>> {
         let page = read::pictures(request.input)?.nth(request.page);
-        let mut picture =
-            page.ok_or_else(|| Error::input("the page is no longer there", "Run the command again"))??;
-        let ExtractOptions { dpi, width, object_length, .. } = self.extract;
-        if dpi.is_some() || width.is_some() || object_length.is_some() {
-            picture.warnings.retain(|warning| warning.kind != WarningKind::Scale);
-        }
+        let picture = page.ok_or_else(|| Error::input("the page is no longer there", "Run the command again"))??;
         let sketch = extract(&picture, &self.extract)?;
-        drop(picture);
-        Ok(Box::new(Curves::fit(&sketch, &self.fit, &self.write, request)?))
+        let picture = Some(picture).filter(|_| request.inspected || request.formats.contains(&Format::Png));
+        Ok(Box::new(Curves { picture, ..Curves::new(sketch, &self.fit, &self.radial, &self.write, request)? }))
     }
 }
 
 impl Task for FitJob {
     fn extensions(&self) -> &'static [&'static str] {
-        &["csv", "tsv", "txt", "dat", "xy", "xyz", "pts", "tps", "json", "svg", "dxf", "dwg", "xlsx"]
+        read::OUTLINE_EXTENSIONS
     }
 
     fn formats(&self) -> &'static [Format] {
         FORMATS
     }
 
+    fn stages(&self) -> &'static [&'static str] {
+        &STAGES[1..stage_count(&self.radial)]
+    }
+
+    fn check(&self) -> Result<()> {
+        check_fitting(&self.fit, &self.radial)
+    }
+
     fn run(&self, request: Request) -> Result<Box<dyn Product + '_>> {
         let sketch = read::sketch(request.input, &self.read)?;
-        Ok(Box::new(Curves::fit(&sketch, &self.fit, &self.write, request)?))
+        Ok(Box::new(Curves::new(sketch, &self.fit, &self.radial, &self.write, request)?))
     }
 }
 
-/// The curves of one input.
+fn stage_count(radial: &RadialOptions) -> usize {
+    STAGES.iter().filter(|stage| radial.rays.is_some() || !stage.starts_with("radii")).count()
+}
+
+fn check_fitting(fitting: &FitOptions, radial: &RadialOptions) -> Result<()> {
+    if radial.rays.is_some() && *fitting != (FitOptions { tolerance: fitting.tolerance, ..FitOptions::default() }) {
+        let cause = "radial sampling takes the place of fitting, and heeds none of its options but the tolerance";
+        return Err(Error::usage(cause, "Leave out either the rays or those options"));
+    }
+    fitting.check().and_then(|()| radial.check())
+}
+
+/// The curves of one input, and what they were made from.
 struct Curves<'a> {
+    /// Kept only if it will be shown.
+    picture: Option<Picture>,
+    sketch: Sketch,
+    /// Empty without radial sampling.
+    profiles: Vec<Profile>,
     drawing: Drawing,
     options: &'a WriteOptions,
     /// The most that any format added to the error.
@@ -116,15 +157,28 @@ struct Curves<'a> {
 }
 
 impl<'a> Curves<'a> {
-    fn fit(sketch: &Sketch, fitting: &FitOptions, options: &'a WriteOptions, request: Request) -> Result<Self> {
+    fn new(
+        sketch: Sketch,
+        fitting: &FitOptions,
+        radial: &RadialOptions,
+        options: &'a WriteOptions,
+        request: Request,
+    ) -> Result<Self> {
         let approximates = |format: &Format| match (format, options.dxf) {
             (Format::Dxf, DxfMode::Arcs | DxfMode::Lines) => true,
             (Format::Dxf, DxfMode::Splines) | (Format::Svg, _) => fitting.rational,
             _ => false,
         };
         let reserve = if request.formats.iter().any(approximates) { WRITER_RESERVE } else { 0.0 };
-        let drawing = fit(sketch, &FitOptions { reserve, ..fitting.clone() })?;
-        Ok(Self { drawing, options, written_error: 0.0 })
+        let (drawing, profiles) = match radial.rays {
+            Some(rays) => radial::contours(&sketch, rays, radial.q, fitting.tolerance)?,
+            None => (fit(&sketch, &FitOptions { reserve, ..fitting.clone() })?, Vec::new()),
+        };
+        Ok(Self { picture: None, sketch, profiles, drawing, options, written_error: 0.0 })
+    }
+
+    fn scan(&self) -> Option<Scan<'_>> {
+        Scan::new(self.picture.as_ref(), self.sketch.page)
     }
 
     fn account(&mut self, export: Export) -> Vec<u8> {
@@ -145,8 +199,25 @@ impl Product for Curves<'_> {
             Format::Dxf => write::dxf(&self.drawing, self.options.dxf).map(|export| self.account(export)),
             Format::Json => write::json(&self.drawing),
             Format::Csv => write::csv(&self.drawing, self.options.spacing),
+            Format::Png => match self.scan() {
+                Some(scan) => figure::overlay(&self.drawing, scan),
+                None => self.render_stage("plots", format),
+            },
             other => Err(not_written(other)),
         }
+    }
+
+    fn render_stage(&mut self, stage: &str, format: Format) -> Result<Vec<u8>> {
+        let scene = match (stage, format, &self.picture) {
+            ("image", _, Some(picture)) => return stages::picture_png(picture),
+            ("outlines", Format::Csv, _) => return Ok(stages::outlines_csv(&self.sketch)),
+            ("outlines", ..) => return figure::outlines(&self.sketch, self.scan()),
+            ("radii", Format::Csv, _) => return Ok(stages::radii_csv(&self.profiles, self.drawing.unit)),
+            ("radii", ..) => figure::radii(&self.drawing, &self.profiles, self.scan()),
+            ("plots", ..) => figure::study(&self.drawing),
+            _ => return Err(not_written(format_args!("{stage}.{format}"))),
+        };
+        if format == Format::Svg { scene.svg() } else { scene.png(Figure::PRINT_SCALE) }
     }
 
     fn summary(&self) -> String {
@@ -201,5 +272,23 @@ impl Product for Curves<'_> {
             ]
         };
         self.drawing.shapes.iter().enumerate().map(row).collect()
+    }
+
+    fn headline(&self) -> Record {
+        let (size, holes) =
+            (self.drawing.bounds().size(), self.drawing.shapes.iter().filter(|shape| shape.hole).count());
+        vec![
+            ("shapes", (self.drawing.shapes.len() - holes).into()),
+            ("holes", holes.into()),
+            ("width", size.x.into()),
+            ("height", size.y.into()),
+            ("unit", self.drawing.unit.to_string().into()),
+            ("control_points", self.drawing.control_points().into()),
+            ("max_error", self.drawing.worst_error().into()),
+        ]
+    }
+
+    fn exhibit(&self, budget: usize) -> Result<Option<Exhibit>> {
+        Exhibit::of_curves(&self.drawing, self.scan(), budget)
     }
 }

@@ -3,10 +3,14 @@
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
 use super::{FitJob, Format, TraceJob};
 use crate::error::{Error, Result, Warning};
+pub(crate) use crate::write::records::Record;
+use crate::write::report::Exhibit;
+
+/// More would not fit across a screen.
+const HEADLINE_FIGURES: usize = 8;
 
 /// What to do with each input. A variant is both a command of the program and a table of a pipeline file.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, clap::Subcommand)]
@@ -36,7 +40,7 @@ pub(crate) struct Request<'a> {
     pub page: usize,
     /// The formats that the product itself will be rendered in.
     pub formats: &'a [Format],
-    /// Whether a stage or a report will be asked for too.
+    /// Whether a stage, a report or a sheet will be asked for too.
     pub inspected: bool,
 }
 
@@ -45,7 +49,7 @@ pub(crate) trait Task: Sync {
     /// The extensions, in lower case, of the files to take from a folder.
     fn extensions(&self) -> &'static [&'static str];
 
-    /// The formats that the product can be rendered in, the default first.
+    /// The formats that the product can be rendered in, the default first. PNG must be among them.
     fn formats(&self) -> &'static [Format];
 
     /// The results on the way that can be written too, each as `stage.format`.
@@ -67,9 +71,6 @@ pub(crate) trait Task: Sync {
     fn run(&self, request: Request) -> Result<Box<dyn Product + '_>>;
 }
 
-/// A row of measurements: each column's name and value.
-pub(crate) type Record = Vec<(&'static str, Value)>;
-
 /// What a job made of one input.
 pub(crate) trait Product {
     /// The bytes of a file in one of [`Task::formats`]. What the format cannot keep joins the warnings.
@@ -88,6 +89,17 @@ pub(crate) trait Product {
 
     /// A row for each shape or spline.
     fn measurements(&self) -> Vec<Record>;
+
+    /// The few figures that stand in the report's table of inputs.
+    fn headline(&self) -> Record {
+        let first = self.measurements().into_iter().next().unwrap_or_default();
+        first.into_iter().filter(|(_, value)| value.is_number()).take(HEADLINE_FIGURES).collect()
+    }
+
+    /// What the report shows, in about `budget` bytes; `None` for the product's PNG.
+    fn exhibit(&self, _budget: usize) -> Result<Option<Exhibit>> {
+        Ok(None)
+    }
 }
 
 /// For a format or stage that a task does not list.

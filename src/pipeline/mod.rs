@@ -13,6 +13,7 @@
 
 mod batch;
 mod curves;
+mod digest;
 mod file;
 mod inputs;
 mod job;

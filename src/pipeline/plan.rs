@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::batch::Variant;
+use super::batch::{Variant, is_folder};
 use super::inputs::{BESIDE, Input, Search, identity, is_special};
 use super::store::STANDARD_OUTPUT;
 use super::{Format, Pipeline};
@@ -92,9 +92,7 @@ impl Pipeline {
             let cause = format!("'{}' can take one file, and there are several to write", path.display());
             return Err(Error::usage(cause, "Give a folder with -o"));
         }
-        if !matches!(destination, Destination::Stream(_)) {
-            self.protect(&mut items)?;
-        }
+        self.protect(&mut items)?;
         let warnings = passed_over.iter().min().map(|first| {
             let count = counted(passed_over.len(), "file");
             Warning::new(
@@ -116,10 +114,9 @@ impl Pipeline {
         }
         let Some(path) = self.batch.output.as_deref() else { return Ok(Destination::Beside) };
         let several = named().any(|inputs| inputs.len() > 1 || inputs[0].is_dir());
-        let is_folder = path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
         match Format::of(path) {
             _ if path == Path::new(STANDARD_OUTPUT) || is_special(path) => Ok(Destination::Stream(path)),
-            _ if is_folder => Ok(Destination::Folder(path)),
+            _ if is_folder(path) => Ok(Destination::Folder(path)),
             Some(_) if several => Err(Error::usage(
                 format!("'{}' names one file, and there are several inputs", path.display()),
                 "Give a folder with -o, and the format with --format",
@@ -175,18 +172,32 @@ impl Pipeline {
         Ok((0..wanted.len()).filter(is_first).map(|index| wanted[index].clone()).collect())
     }
 
-    /// Fails each item that would write over an input or over another item's output.
+    /// Fails each item that would write over an input or over another output.
     fn protect(&self, items: &mut [Item]) -> Result<()> {
         let read: HashSet<PathBuf> =
             items.iter().map(|item| &item.input).chain(&self.source).map(|path| identity(path)).collect();
         let mut written = HashSet::new();
+        for (path, extension) in self.batch.digests().filter(|(path, _)| !is_special(path)) {
+            let own = path.extension().unwrap_or_default().to_ascii_lowercase();
+            let fault = match identity(path) {
+                resolved if read.contains(&resolved) => "this is an input, and is never written over".to_owned(),
+                _ if own != extension && !(own == "htm" && extension == "html") => {
+                    format!("the name does not end in .{extension}")
+                }
+                resolved => {
+                    written.insert(resolved);
+                    continue;
+                }
+            };
+            return Err(Error::usage(fault, "Choose another name").in_file(path));
+        }
         for item in items.iter_mut().filter(|item| item.fault.is_none()) {
-            for target in &item.targets {
+            for target in item.targets.iter().filter(|target| target.path != Path::new(STANDARD_OUTPUT)) {
                 let resolved = identity(&target.path);
                 let clash = if read.contains(&resolved) {
                     "is an input, and is never written over"
                 } else if !written.insert(resolved) {
-                    "is the output of another input too"
+                    "would be written twice"
                 } else {
                     continue;
                 };

@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use super::digest::{Digest, store_digests};
 use super::job::Request;
 use super::plan::{Item, Target};
 use super::store::store;
@@ -14,16 +15,17 @@ use crate::error::{Error, Result, WarningKind};
 impl Plan<'_> {
     /// Runs every input, and tells `each` of its outcome as soon as those before it are known.
     ///
-    /// A bad input stops no other, and is no error here.
+    /// A bad input stops no other, and is no error here. It is one if the report, the sheet or the table of
+    /// measurements cannot be written.
     pub fn run(&self, each: impl FnMut(&Outcome) + Send) -> Result<Vec<Outcome>> {
-        let Some(threads) = self.pipeline.batch.jobs else { return Ok(self.run_items(each)) };
+        let Some(threads) = self.pipeline.batch.jobs else { return self.run_items(each) };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build();
         let pool =
             pool.map_err(|error| Error::usage(format!("cannot start {threads} threads: {error}"), "Ask for fewer"))?;
-        Ok(pool.install(|| self.run_items(each)))
+        pool.install(|| self.run_items(each))
     }
 
-    fn run_items(&self, each: impl FnMut(&Outcome) + Send) -> Vec<Outcome> {
+    fn run_items(&self, each: impl FnMut(&Outcome) + Send) -> Result<Vec<Outcome>> {
         let (next, told) = (AtomicUsize::new(0), Mutex::new((each, Vec::new(), BTreeMap::new())));
         let work = || {
             loop {
@@ -32,9 +34,9 @@ impl Plan<'_> {
                 let outcome = self.outcome(item);
                 let (each, in_order, early) = &mut *told.lock().unwrap_or_else(PoisonError::into_inner);
                 early.insert(index, outcome);
-                while let Some(outcome) = early.remove(&in_order.len()) {
+                while let Some((outcome, digest)) = early.remove(&in_order.len()) {
                     each(&outcome);
-                    in_order.push(outcome);
+                    in_order.push((outcome, digest));
                 }
             }
         };
@@ -45,10 +47,13 @@ impl Plan<'_> {
             // after another, and hold all their pictures at once.
             rayon::scope(|scope| (0..rayon::current_num_threads()).for_each(|_| scope.spawn(|_| work())));
         }
-        told.into_inner().unwrap_or_else(PoisonError::into_inner).1
+        let (outcomes, digests): (Vec<_>, _) =
+            told.into_inner().unwrap_or_else(PoisonError::into_inner).1.into_iter().unzip();
+        store_digests(&self.pipeline.batch, &outcomes, digests)?;
+        Ok(outcomes)
     }
 
-    fn outcome(&self, item: &Item) -> Outcome {
+    fn outcome(&self, item: &Item) -> (Outcome, Digest) {
         let mut outcome = Outcome {
             input: item.input.clone(),
             page: item.page.map(|page| page + 1),
@@ -57,17 +62,17 @@ impl Plan<'_> {
             ..Outcome::default()
         };
         if outcome.error.is_some() {
-            return outcome;
+            return (outcome, Digest::default());
         }
         if self.pipeline.batch.skip_existing && item.targets.iter().all(|target| target.path.is_file()) {
             outcome.outputs = item.targets.iter().map(|target| target.path.clone()).collect();
-            return outcome;
+            return (outcome, Digest::default());
         }
         let _span = tracing::info_span!("input", name = %outcome.label()).entered();
         let made = catch_unwind(AssertUnwindSafe(|| self.make(item, &mut outcome))).unwrap_or_else(|_| {
             Err(Error::unsolvable("faircurve has a fault of its own", "Please report it, with this input"))
         });
-        outcome.error = made.err().map(|mut error| {
+        outcome.error = made.as_ref().err().cloned().map(|mut error| {
             if let Some(name) = &outcome.variant {
                 error = error.at(format_args!("variant {name}"));
             }
@@ -76,12 +81,13 @@ impl Plan<'_> {
             }
             error.in_file(&item.input)
         });
-        outcome
+        (outcome, made.unwrap_or_default())
     }
 
-    fn make(&self, item: &Item, outcome: &mut Outcome) -> Result<()> {
+    fn make(&self, item: &Item, outcome: &mut Outcome) -> Result<Digest> {
         let formats: Vec<Format> = item.targets.iter().filter(|t| t.stage.is_none()).map(|t| t.format).collect();
-        let inspected = formats.len() < item.targets.len();
+        let batch = &self.pipeline.batch;
+        let inspected = formats.len() < item.targets.len() || Digest::shows(batch);
         let request = Request { input: &item.input, page: item.page.unwrap_or(0), formats: &formats, inspected };
         let mut product = item.variant.job.task().run(request)?;
 
@@ -96,10 +102,12 @@ impl Plan<'_> {
         outcome.measurements = product.measurements();
         outcome.warnings = product.warnings();
         outcome.warnings.sort_by_key(|warning| warning.kind != WarningKind::Miss);
-        for (target, bytes) in item.targets.iter().zip(files) {
-            store(&target.path, &bytes)?;
+        let mut png = None;
+        for (target, bytes) in item.targets.iter().zip(&files) {
+            store(&target.path, bytes)?;
+            png = png.or((target.stage.is_none() && target.format == Format::Png).then_some(&bytes[..]));
             outcome.outputs.push(target.path.clone());
         }
-        Ok(())
+        Digest::new(&mut *product, outcome, png, batch, self.items.len())
     }
 }
