@@ -73,8 +73,8 @@ pub struct Batch {
     pub measurements: Option<PathBuf>,
     /// Write one picture of all the results side by side
     #[arg(long, value_name = "FILE.png")]
-    pub sheet: Option<PathBuf>,
-    /// The heading of the report and of the sheet
+    pub gallery: Option<PathBuf>,
+    /// The heading of the report and of the gallery
     #[arg(long, value_name = "TEXT")]
     pub title: Option<String>,
     /// Leave alone each input whose outputs all exist, so as to resume a batch
@@ -88,7 +88,7 @@ pub struct Batch {
 impl Batch {
     /// The files that cover the whole run, each with the extension that it should have.
     pub(super) fn digests(&self) -> impl Iterator<Item = (&Path, &'static str)> {
-        let named = [(&self.report, "html"), (&self.measurements, "csv"), (&self.sheet, "png")];
+        let named = [(&self.report, "html"), (&self.measurements, "csv"), (&self.gallery, "png")];
         named.into_iter().filter_map(|(path, extension)| Some((path.as_deref()?, extension)))
     }
 
@@ -101,7 +101,7 @@ impl Batch {
                 output.push("");
             }
             let folder = if is_folder(&output) { &output } else { output.parent().unwrap_or(&output) };
-            for path in [&mut self.report, &mut self.measurements, &mut self.sheet].into_iter().flatten() {
+            for path in [&mut self.report, &mut self.measurements, &mut self.gallery].into_iter().flatten() {
                 *path = folder.join(path.file_name().unwrap_or_default());
             }
         }
@@ -139,7 +139,8 @@ impl Pipeline {
 
     /// Lets whatever is set in `other` replace the pipeline's own. A new output folder takes all the outputs.
     pub fn redirect(&mut self, other: Batch) {
-        let Batch { inputs, output, formats, stages, report, measurements, sheet, title, skip_existing, jobs } = other;
+        let Batch { inputs, output, formats, stages, report, measurements, gallery, title, skip_existing, jobs } =
+            other;
         for variant in &mut self.variants {
             replace(&mut variant.inputs, &inputs);
             replace(&mut variant.formats, &formats);
@@ -151,7 +152,7 @@ impl Pipeline {
         }
         own.report = report.or(own.report.take());
         own.measurements = measurements.or(own.measurements.take());
-        own.sheet = sheet.or(own.sheet.take());
+        own.gallery = gallery.or(own.gallery.take());
         // The pipeline's own title would speak of its own data.
         own.title = title.or(own.title.take().filter(|_| inputs.is_empty()));
         own.skip_existing |= skip_existing;

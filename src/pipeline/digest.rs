@@ -1,4 +1,4 @@
-//! The files that cover a whole run: the table of measurements, the report and the sheet of pictures.
+//! The files that cover a whole run: the table of measurements, the report and the gallery of pictures.
 
 use serde_json::json;
 
@@ -6,7 +6,7 @@ use super::job::{Product, Record};
 use super::store::store;
 use super::{Batch, Format, Outcome};
 use crate::error::{Result, WarningKind};
-use crate::write::figure::{Tile, sheet};
+use crate::write::figure::{Tile, gallery};
 use crate::write::records::records_csv;
 use crate::write::report::{self, Entry, Exhibit};
 
@@ -21,7 +21,7 @@ pub(super) struct Digest {
 impl Digest {
     /// Whether a digest will ask for pictures.
     pub fn shows(batch: &Batch) -> bool {
-        batch.report.is_some() || batch.sheet.is_some()
+        batch.report.is_some() || batch.gallery.is_some()
     }
 
     /// `png` is the product's picture if that has been rendered already, and `count` the number of inputs in the run.
@@ -38,12 +38,12 @@ impl Digest {
             (digest.headline, digest.exhibit) = (product.headline(), product.exhibit(budget)?);
         }
         let lacks_exhibit = batch.report.is_some() && digest.exhibit.is_none();
-        if lacks_exhibit || batch.sheet.is_some() {
+        if lacks_exhibit || batch.gallery.is_some() {
             let png = png.map_or_else(|| product.render(Format::Png), |png| Ok(png.to_vec()))?;
             if lacks_exhibit {
                 digest.exhibit = Some(Exhibit::of_png(&png, budget)?);
             }
-            digest.tile = batch.sheet.is_some().then(|| Tile::new(short_name(outcome), &png, count)).transpose()?;
+            digest.tile = batch.gallery.is_some().then(|| Tile::new(short_name(outcome), &png, count)).transpose()?;
         }
         Ok(digest)
     }
@@ -65,7 +65,11 @@ pub(super) fn store_digests(batch: &Batch, outcomes: &[Outcome], mut digests: Ve
             .report
             .as_ref()
             .map(|path| store(path, &report::report(title.unwrap_or("faircurve report"), entries(outcomes, &digests)))),
-        batch.sheet.as_ref().filter(|_| !tiles.is_empty()).map(|path| store(path, &sheet(title.unwrap_or(""), tiles)?)),
+        batch
+            .gallery
+            .as_ref()
+            .filter(|_| !tiles.is_empty())
+            .map(|path| store(path, &gallery(title.unwrap_or(""), tiles)?)),
     ];
     stored.into_iter().flatten().collect()
 }

@@ -20,7 +20,7 @@ use crate::read::text;
 
 const VERSION: i64 = 1;
 const BATCH_KEYS: &[&str] =
-    &["title", "inputs", "output", "formats", "stages", "report", "measurements", "sheet", "skip-existing", "jobs"];
+    &["title", "inputs", "output", "formats", "stages", "report", "measurements", "gallery", "skip-existing", "jobs"];
 const VARIANT_KEYS: &[&str] = &["name", "inputs", "formats", "stages"];
 /// A name is offered as a correction if its Jaro-Winkler similarity to the wrong one is above this.
 const SIMILAR: f64 = 0.7;
@@ -92,12 +92,12 @@ impl Pipeline {
 
     /// Every path that the pipeline names.
     fn paths(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        let Batch { inputs, output, report, measurements, sheet, .. } = &mut self.batch;
+        let Batch { inputs, output, report, measurements, gallery, .. } = &mut self.batch;
         let own_inputs = self.variants.iter_mut().flat_map(|variant| &mut variant.inputs);
         inputs
             .iter_mut()
             .chain(own_inputs)
-            .chain([output, report, measurements, sheet].into_iter().flatten())
+            .chain([output, report, measurements, gallery].into_iter().flatten())
             .filter(|path| *path != Path::new(STANDARD_OUTPUT))
     }
 }

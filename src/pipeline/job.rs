@@ -40,7 +40,7 @@ pub(crate) struct Request<'a> {
     pub page: usize,
     /// The formats that the product itself will be rendered in.
     pub formats: &'a [Format],
-    /// Whether a stage, a report or a sheet will be asked for too.
+    /// Whether a stage, a report or a gallery will be asked for too.
     pub inspected: bool,
 }
 

@@ -15,7 +15,7 @@ use crate::error::{Error, Result, WarningKind};
 impl Plan<'_> {
     /// Runs every input, and tells `each` of its outcome as soon as those before it are known.
     ///
-    /// A bad input stops no other, and is no error here. It is one if the report, the sheet or the table of
+    /// A bad input stops no other, and is no error here. It is one if the report, the gallery or the table of
     /// measurements cannot be written.
     pub fn run(&self, each: impl FnMut(&Outcome) + Send) -> Result<Vec<Outcome>> {
         let Some(threads) = self.pipeline.batch.jobs else { return self.run_items(each) };

@@ -1,15 +1,15 @@
 //! Pictures by which to check a [`Drawing`](crate::geometry::Drawing): over its scan, or with plots along its length.
 
 mod backdrop;
+mod gallery;
 mod marks;
 mod overlay;
 mod radii;
-mod sheet;
 mod study;
 
 pub(crate) use backdrop::{Scan, shrunk};
+pub(crate) use gallery::{Tile, gallery};
 pub(crate) use marks::offsets;
 pub(crate) use overlay::{outlines, overlay};
 pub(crate) use radii::radii;
-pub(crate) use sheet::{Tile, sheet};
 pub(crate) use study::study;

@@ -1,4 +1,4 @@
-//! Several results' pictures side by side on one sheet.
+//! Several results' pictures side by side on one gallery.
 
 use image::{DynamicImage, ImageFormat, RgbImage};
 
@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::geometry::{Point, Rect};
 use crate::write::scene::{Anchor, Item, Scene, Text};
 
-/// The pixels that all the tiles of a sheet may have together.
+/// The pixels that all the tiles of a gallery may have together.
 const MOST_PIXELS: f64 = 3e7;
 /// Type and gaps, as fractions of a tile's width.
 const TYPE: f64 = 0.028;
@@ -20,24 +20,24 @@ pub(crate) struct Tile {
 }
 
 impl Tile {
-    /// From a PNG, shrunk to its share of a sheet of `count` tiles.
+    /// From a PNG, shrunk to its share of a gallery of `count` tiles.
     pub fn new(caption: String, png: &[u8], count: usize) -> Result<Self> {
         let image = image::load_from_memory_with_format(png, ImageFormat::Png)
-            .map_err(|error| Error::input(format!("cannot read the picture back: {error}"), "Leave out the sheet"))?;
+            .map_err(|error| Error::input(format!("cannot read the picture back: {error}"), "Leave out the gallery"))?;
         let excess = f64::from(image.width()) * f64::from(image.height()) * count as f64 / MOST_PIXELS;
         Ok(Self { caption, image: shrunk(&image, excess.sqrt().ceil().max(1.0) as u32) })
     }
 }
 
 /// A PNG of the tiles in rows, as near to a square as they allow.
-pub(crate) fn sheet(title: &str, tiles: Vec<Tile>) -> Result<Vec<u8>> {
+pub(crate) fn gallery(title: &str, tiles: Vec<Tile>) -> Result<Vec<u8>> {
     let size = |tile: &Tile| Point::new(tile.image.width().into(), tile.image.height().into());
     let cell = Rect::around(tiles.iter().map(size).chain([Point::new(1.0, 1.0)])).max;
     let (type_size, gap) = (TYPE * cell.x, GAP * cell.x);
     let pitch = cell + Point::new(gap, gap + 1.6 * type_size);
     let squareness = |columns: &usize| {
         let rows = tiles.len().div_ceil(*columns);
-        // An empty cell is as bad as a sheet half as wide again as it is high.
+        // An empty cell is as bad as a gallery half as wide again as it is high.
         (*columns as f64 * pitch.x / (rows as f64 * pitch.y)).ln().abs() + 0.4 * (columns * rows - tiles.len()) as f64
     };
     let columns = (1..=tiles.len()).min_by(|a, b| squareness(a).total_cmp(&squareness(b))).unwrap_or(1);
