@@ -1,8 +1,7 @@
 //! Follows the cracks between shape and ground pixels round closed, nested loops.
 
-use rayon::prelude::*;
-
 use super::ground::Ground;
+use super::mask::Mask;
 use super::plane::Plane;
 use crate::error::{Error, Result};
 use crate::geometry::Point;
@@ -56,60 +55,19 @@ pub(super) struct Contours {
     pub specks: (usize, f64),
 }
 
-/// One bit a pixel, with a frame of ground all round.
-struct Mask {
-    words: usize,
-    bits: Vec<u64>,
-}
-
-impl Mask {
-    fn place(&self, x: i32, y: i32) -> (usize, u64) {
-        ((y + 1) as usize * self.words + ((x + 64) >> 6) as usize, 1 << (x & 63))
-    }
-
-    fn get(&self, (x, y): (i32, i32)) -> bool {
-        let (word, bit) = self.place(x, y);
-        self.bits[word] & bit != 0
-    }
-}
-
 /// The level that parts shape from ground at a position in pixels.
 pub(super) fn parting(ground: &Ground, threshold: Option<f64>, x: f64, y: f64) -> f64 {
-    threshold.unwrap_or_else(|| (ground.sample(&ground.ground, x, y) + ground.sample(&ground.shape, x, y)) / 2.0)
-}
-
-fn mask(plane: &Plane, ground: &Ground, threshold: Option<f64>) -> Mask {
-    let (words, cell) = (plane.width.div_ceil(64) + 2, ground.cell);
-    let mut bits = vec![0; words * (plane.height + 2)];
-    bits[words..words * (plane.height + 1)].par_chunks_mut(words * cell).enumerate().for_each(|(band, rows)| {
-        // One row of thresholds serves a whole band of cells; the edge is placed exactly later.
-        let (mut levels, step) = (vec![0; plane.width], cell.min(8));
-        for (k, run) in levels.chunks_mut(step).enumerate() {
-            run.fill(
-                parting(ground, threshold, (k as f64 + 0.5) * step as f64, (band as f64 + 0.5) * cell as f64) as u8
-            );
-        }
-        let (mut flags, dark) = (vec![0u8; (words - 2) * 64], u8::from(ground.dark_shapes));
-        for (y, out) in rows.chunks_mut(words).enumerate() {
-            let pixels = plane.row(band * cell + y).iter().zip(&levels);
-            flags.iter_mut().zip(pixels).for_each(|(flag, (level, parting))| *flag = u8::from(level > parting) ^ dark);
-            for (word, flags) in out[1..].iter_mut().zip(flags.as_chunks::<64>().0) {
-                // The product gathers the low bits of eight bytes in its top byte.
-                let gathered = flags
-                    .as_chunks::<8>()
-                    .0
-                    .iter()
-                    .map(|&b| u64::from_le_bytes(b).wrapping_mul(0x0102_0408_1020_4080) >> 56);
-                *word = gathered.enumerate().fold(0, |word, (k, byte)| word | byte << (8 * k));
-            }
-        }
-    });
-    Mask { words, bits }
+    threshold.unwrap_or_else(|| ground.between(x, y, 0.5))
 }
 
 /// All the contours that enclose at least `least_area` pixels. Beyond the border everything is ground.
-pub(super) fn follow(plane: &Plane, ground: &Ground, threshold: Option<f64>, least_area: f64) -> Result<Contours> {
-    let mask = mask(plane, ground, threshold);
+pub(super) fn follow(
+    plane: &Plane,
+    ground: &Ground,
+    mask: &Mask,
+    threshold: Option<f64>,
+    least_area: f64,
+) -> Result<Contours> {
     let mut visited = vec![0u64; mask.bits.len()];
     let mut found = Contours { loops: Vec::new(), specks: (0, 0.0) };
     // Where each row is crossed by a contour found so far. The nearest to the left of a new one tells its parent.
@@ -123,10 +81,9 @@ pub(super) fn follow(plane: &Plane, ground: &Ground, threshold: Option<f64>, lea
     };
     for index in mask.words..mask.bits.len() - mask.words {
         // Every contour has a crack where a row enters or leaves the shape; the first met decides its place.
-        let changes = mask.bits[index] ^ (mask.bits[index] << 1 | mask.bits[index - 1] >> 63);
+        let changes = mask.changes(index);
         while changes & !visited[index] != 0 {
-            let x = (index % mask.words * 64) as i32 - 64 + (changes & !visited[index]).trailing_zeros() as i32;
-            let y = (index / mask.words) as i32 - 1;
+            let (x, y) = mask.pixel(index, changes & !visited[index]);
             let hole = !mask.get((x, y));
             let start = if hole { Crack { x: x - 1, y, out: [1, 0] } } else { Crack { x, y, out: [-1, 0] } };
             let (mut crack, mut area) = (start, 0i64);

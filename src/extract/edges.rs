@@ -1,38 +1,38 @@
-//! Places a contour's edge to a fraction of a pixel, and measures the blur across it.
+//! Places a contour's edge to a fraction of a pixel, .
 //!
 //! The levels of shape and ground are read just beyond the blur on each side, and averaged along the contour. Then
 //! each row or column that crosses the edge steeply gives one point, from how much of four pixels the shape covers.
 //! Unlike interpolating between two, that has no bias on a sharp edge and less noise on a blurred one.
 
+use super::blur::normal_cdf;
 use super::contours::{Contour, Crack, parting};
 use super::ground::Ground;
+use super::mask::Mask;
 use super::plane::Plane;
-use crate::geometry::Point;
-use crate::numeric::statistics::{median, quantile};
+use crate::geometry::{Outline, Point};
+use crate::numeric::statistics::median;
+use crate::smooth::periodic::even;
 
-/// In pixels: the blur of a perfectly sharp image, which is the pixel's own extent, 1/√12.
-const SHARPEST: f64 = 0.29;
-/// In pixels: a two-level image does not show its blur. This is how far thresholding a scan rounds its corners.
-const BILEVEL_BLUR: f64 = 0.7;
 /// The levels are read at every this many cracks, and averaged over this many readings each way.
 const READING_STEP: usize = 4;
 const READING_REACH: usize = 8;
 /// Two readings in a row differ by less than this fraction of the contrast once the edge is past.
 const LEVEL: f64 = 0.08;
+/// An edge is weak where its slope is below this fraction of what the blur implies. There a change of level by this
+/// fraction of the contrast moves it noticeably, though by no more than this many pixels or blur widths.
+const WEAK: f64 = 0.65;
+const LEVEL_DOUBT: f64 = 0.15;
+const MOST_DOUBT: f64 = 2.0;
 /// A row or column gives a point if its direction's cosine with the normal is at least this.
 const STEEP: f64 = 0.69;
 
 pub(super) struct Edges<'a> {
-    plane: &'a Plane<'a>,
-    ground: &'a Ground,
-    threshold: Option<f64>,
+    pub plane: &'a Plane<'a>,
+    pub ground: &'a Ground,
+    pub mask: &'a Mask,
+    pub threshold: Option<f64>,
     /// The standard deviation of the blur, in pixels.
     pub blur: f64,
-}
-
-/// The normal distribution function, to 2e-4.
-fn normal_cdf(x: f64) -> f64 {
-    1.0 / (1.0 + (-x * (1.5976 + 0.070566 * x * x)).exp())
 }
 
 /// The outward normal at crack `i`, from the cracks round it.
@@ -43,19 +43,7 @@ fn normal(cracks: &[Crack], i: usize) -> Point {
     (cracks[before].middle() - cracks[after].middle()).left().unit()
 }
 
-impl<'a> Edges<'a> {
-    pub fn new(plane: &'a Plane<'a>, ground: &'a Ground, threshold: Option<f64>, contours: &[Contour]) -> Self {
-        let mut edges = Self { plane, ground, threshold, blur: BILEVEL_BLUR };
-        if !ground.bilevel {
-            // A generous first guess, since the plateaus must lie beyond the blur.
-            edges.blur = 2.0;
-            for _ in 0..3 {
-                edges.blur = edges.measured_blur(contours).unwrap_or(edges.blur / 2.0).max(SHARPEST);
-            }
-        }
-        edges
-    }
-
+impl Edges<'_> {
     fn level(&self, crack: Crack, k: i32) -> f64 {
         let (x, y) = crack.pixel(k);
         self.plane.at(x, y)
@@ -65,48 +53,39 @@ impl<'a> Edges<'a> {
         self.plane.at(p.x as i32, p.y as i32)
     }
 
-    /// The levels of shape and ground that the cells give for a place.
-    fn expected(&self, p: Point) -> [f64; 2] {
-        [&self.ground.shape, &self.ground.ground].map(|field| self.ground.sample(field, p.x, p.y))
-    }
-
-    /// The blur that explains what share of the whole step lies within a few pixels of the edge.
-    fn measured_blur(&self, contours: &[Contour]) -> Option<f64> {
-        /// Cracks looked at, which fixes the blur to a few percent.
-        const PROBES: usize = 1500;
-        let stride = (contours.iter().map(|c| c.cracks.len()).sum::<usize>() / PROBES).max(1);
-        let (near, far) = ((self.blur - 0.3).round().max(0.0) as i32, (2.5 * self.blur).ceil() as i32 + 1);
-        let probes = contours.iter().flat_map(|c| (0..c.cracks.len()).map(move |i| (&c.cracks, i))).step_by(stride);
-        let share = |(cracks, i): (&Vec<Crack>, usize)| {
-            let (crack, [shape, ground]) = (cracks[i], self.expected(cracks[i].middle()));
-            let whole = self.level(crack, -far) - self.level(crack, far + 1);
-            let usable = normal(cracks, i).dot(crack.outwards()) > 0.9 && whole / (shape - ground) > 0.75;
-            usable.then(|| (self.level(crack, -near) - self.level(crack, near + 1)) / whole)
-        };
-        let shares: Vec<f64> = probes.filter_map(share).collect();
-        // The edge may lie anywhere between the two middle pixels; the median case is a quarter of the way.
-        let (seen, near) = ((shares.len() >= 8).then(|| median(shares))?, f64::from(near));
-        let predicted = |blur: f64| normal_cdf((near + 0.25) / blur) + normal_cdf((near + 0.75) / blur) - 1.0;
-        (0..120).map(|k| 0.25 * 1.04f64.powi(k)).find(|&blur| predicted(blur) <= seen)
-    }
-
-    /// How far the inside of a contour gets from the level outside it, as a fraction of the contrast. A true hole shows
-    /// the ground and gets to 1; a stain or a pencil mark does not.
+    /// How far the middle of a contour gets from the level outside it, as a fraction of what its width and the blur
+    /// allow. A true hole shows the ground and gets to 1; a stain or a pencil mark does not.
     pub fn depth(&self, contour: &Contour) -> f64 {
         let (cracks, inwards) = (&contour.cracks, if contour.hole { 1.0 } else { -1.0 });
-        let deepest = |i: usize| {
-            let (at, along) = (cracks[i].middle(), normal(cracks, i) * inwards);
-            let [shape, ground] = self.expected(at);
+        // For a strip this is half its width; cracks are 4/π times as long as the line that they follow.
+        let half_width = 1.27 * contour.area / cracks.len() as f64;
+        let depth = |i: usize| {
+            let at = cracks[i].middle();
+            let [shape, ground] = self.ground.levels(at.x, at.y);
             let contrast = self.ground.sample(&self.ground.contrast, at.x, at.y).copysign(shape - ground);
             let depth = |level: f64| {
                 if contour.hole { (level - shape) / (ground - shape) } else { (level - ground) / contrast }
             };
-            [0.5, 1.0 + self.blur, 1.5 + 2.5 * self.blur]
-                .map(|d| depth(self.level_at(at + along * d)))
-                .into_iter()
-                .fold(0.0, f64::max)
+            // What lies in a wide hole may come close to its edge, so the near reading counts too.
+            let [near, middle] = [half_width.min(2.0 + 3.0 * self.blur), half_width]
+                .map(|d| depth(self.level_at(at + normal(cracks, i) * (inwards * d))));
+            near.max(middle)
         };
-        quantile(&mut (0..cracks.len()).step_by((cracks.len() / 32).max(1)).map(deepest).collect::<Vec<_>>(), 0.75)
+        let reached = median((0..cracks.len()).step_by((cracks.len() / 32).max(1)).map(depth));
+        reached / (2.0 * normal_cdf(half_width / self.blur) - 1.0).max(0.75)
+    }
+
+    /// How far the edge at a crack may move inwards and outwards and stay clear of the next edge.
+    fn room(&self, crack: Crack) -> [f64; 2] {
+        let most = 2 * self.greatest_shift() + 2;
+        let inside = (1..most).take_while(|&k| self.mask.get(crack.pixel(-k))).count();
+        let outside = (1..most).take_while(|&k| !self.mask.get(crack.pixel(1 + k))).count();
+        [inside, outside].map(|more| more as f64 / 2.0 + 0.3)
+    }
+
+    /// In whole pixels, and within the mask's frame.
+    fn greatest_shift(&self) -> i32 {
+        ((1.5 * self.blur).ceil() as i32).min(30)
     }
 
     /// The levels of shape and ground beside every [`READING_STEP`]th crack.
@@ -114,7 +93,7 @@ impl<'a> Edges<'a> {
         let beyond = 2.5 * self.blur + 0.8;
         let read = |i: usize| {
             let (at, outwards) = (cracks[i].middle(), normal(cracks, i));
-            let expected = self.expected(at);
+            let expected = self.ground.levels(at.x, at.y);
             let contrast = (expected[0] - expected[1]).abs();
             let reading = |side: usize| {
                 let [near, far] =
@@ -146,59 +125,96 @@ impl<'a> Edges<'a> {
     }
 
     /// Points along the edge, about a pixel apart, in pixels from the plane's top left.
-    pub fn points(&self, contour: &Contour) -> Vec<Point> {
+    pub fn outline(&self, contour: &Contour) -> Outline {
         let cracks = &contour.cracks;
+        let rough = || Outline::new(cracks.iter().map(|crack| crack.middle()).collect(), true);
         if self.ground.bilevel {
-            return cracks.iter().map(|crack| crack.middle()).collect();
+            return rough();
         }
         let plateaus = self.plateaus(cracks);
         // The share of the step that lies within 1.5 and 2 pixels, along an axis that is square on or at 45°.
         let within = |reach: f64| [1.0, STEEP].map(|cosine| 2.0 * normal_cdf(reach * cosine / self.blur) - 1.0);
         let shares = [within(1.5), within(2.0)];
-        let (mut points, mut last_used) = (Vec::<Point>::with_capacity(cracks.len()), cracks[0].middle());
+        let (mut found, mut last_used) = (Vec::with_capacity(cracks.len()), cracks[0].middle());
         for (i, &crack) in cracks.iter().enumerate() {
             let outwards = normal(cracks, i);
             let cosine = outwards.dot(crack.outwards());
             let on_border = crack.is_on_border(self.plane);
-            if cosine < STEEP && !on_border && crack.middle().distance(last_used) < 1.6 && cracks.len() > 24 {
+            // Leaving out a point at a neck one pixel wide could make the line cross itself.
+            let pinched = !self.mask.get(crack.pixel(-1)) || self.mask.get(crack.pixel(2));
+            if cosine < STEEP && !on_border && !pinched && crack.middle().distance(last_used) < 1.6 && cracks.len() > 24
+            {
                 continue;
             }
             let slant = ((1.0 - cosine) / (1.0 - STEEP)).min(1.0);
             let shares = shares.map(|[square, slanted]| square + (slanted - square) * slant);
-            let offset = if on_border { 0.0 } else { self.offset(crack, plateaus[i / READING_STEP], shares) };
-            let point = crack.middle() + crack.outwards() * offset;
-            // A row and a column may give nearly the same point, or two out of order.
-            if points.last().is_none_or(|&last| {
-                (point - last).dot(outwards.left()) > 0.0 && point.distance(last) > 0.45 || point.distance(last) > 2.0
-            }) {
-                points.push(point);
-                last_used = crack.middle();
-            }
+            let (offset, doubt) =
+                if on_border { (0.0, 0.0) } else { self.offset(crack, plateaus[i / READING_STEP], shares) };
+            let [inwards, outwards_room] = if pinched || offset.abs() > 0.7 { self.room(crack) } else { [1.0; 2] };
+            let point = crack.middle() + crack.outwards() * offset.clamp(-inwards, outwards_room);
+            found.push((point, doubt, outwards.left()));
+            last_used = crack.middle();
         }
-        if points.len() > 3 && points[0].distance(points[points.len() - 1]) < 0.45 {
-            points.pop();
+        settle_doubtful(&mut found);
+        // A row and a column may give nearly the same point, or two out of order.
+        let crowds = |last: Point, (point, _, along): (Point, f64, Point)| {
+            point.distance(last) < if (point - last).dot(along) > 0.0 { 0.45 } else { 1.0 }
+        };
+        found.dedup_by(|next, last| crowds(last.0, *next));
+        while found.len() > 3 && crowds(found[found.len() - 1].0, found[0]) {
+            found.pop();
         }
-        if points.len() < 4 { cracks.iter().map(|crack| crack.middle()).collect() } else { points }
+        if found.len() < 4 {
+            return rough();
+        }
+        let (points, doubts) = found.into_iter().map(|(point, doubt, _)| (point, doubt)).unzip();
+        Outline { doubts, ..Outline::new(points, true) }
     }
 
-    /// How far outwards of a crack the edge is.
-    fn offset(&self, crack: Crack, [shape, ground]: [f64; 2], shares: [f64; 2]) -> f64 {
+    /// How far outwards of a crack the edge is, and how doubtful that is.
+    fn offset(&self, crack: Crack, [shape, ground]: [f64; 2], shares: [f64; 2]) -> (f64, f64) {
         let scale = 1.0 / (shape - ground);
         let cover = |k: i32| (self.level(crack, k) - ground) * scale;
+        let doubt = |k: i32| {
+            let slope = ((cover(k - 1) - cover(k + 2)) / 3.0).max(cover(k) - cover(k + 1));
+            (LEVEL_DOUBT / slope.max(1e-3) - LEVEL_DOUBT / (WEAK * shares[0] / 3.0))
+                .clamp(0.0, MOST_DOUBT * self.blur.max(1.0))
+        };
         // Halfway between the plateaus may be a few pixels from where the contour was found.
         let step = if cover(0) < 0.5 { -1 } else { 1 };
-        let mut tried = (0..=(1.5 * self.blur).ceil() as i32).map(|k| k * step);
+        let mut tried = (0..=self.greatest_shift()).map(|k| k * step);
         let Some(k) = tried.find(|&k| cover(k) >= 0.5 && cover(k + 1) < 0.5).filter(|_| self.threshold.is_none())
         else {
             let (at, inside, outside) = (crack.middle(), self.level(crack, 0), self.level(crack, 1));
             let fraction = (inside - parting(self.ground, self.threshold, at.x, at.y)) / (inside - outside);
-            return if fraction.is_nan() { 0.0 } else { fraction.clamp(0.02, 0.98) - 0.5 };
+            return (if fraction.is_nan() { 0.0 } else { fraction.clamp(0.1, 0.9) - 0.5 }, doubt(0));
         };
         let c = [-1, 0, 1, 2].map(|d| cover(k + d));
         let between = (c[1] - 0.5) / (c[1] - c[2]) - 0.5;
         // Beside another edge the outer two pixels fall short, and only the inner two can be trusted.
         let shortfall = (shares[0] - (c[0] - c[3])) / (0.1 + 3.0 * self.ground.noise * scale.abs());
         let summed = (c.iter().sum::<f64>() - 2.0) / shares[1];
-        f64::from(k) + if shortfall < 1.0 && (summed - between).abs() < 0.5 { summed } else { between }
+        (f64::from(k) + if shortfall < 1.0 && (summed - between).abs() < 0.5 { summed } else { between }, doubt(k))
     }
+}
+
+/// Moves doubtful points towards a smooth line, as far as their doubt allows. On a weak edge the level wanders about
+/// its halfway mark, and the contour with it, in a way that says nothing of the shape.
+fn settle_doubtful(found: &mut [(Point, f64, Point)]) {
+    let count = found.len();
+    let mut doubts: Vec<Point> = found.iter().map(|f| Point::new(f.1, 0.0)).collect();
+    if count < 16 || doubts.iter().all(|doubt| doubt.x < 0.1) {
+        return;
+    }
+    doubts = even::smooth(&doubts, true, 2.5);
+    let original: Vec<Point> = found.iter().map(|f| f.0).collect();
+    let mut points = original.clone();
+    for bandwidth in [4.0f64, 2.0, 1.0] {
+        let smooth = even::smooth(&points, true, bandwidth.min(count as f64 / 16.0));
+        for i in 0..count {
+            let (shift, most) = (smooth[i] - original[i], (2.0 * doubts[i].x - 0.05).max(0.0));
+            points[i] = original[i] + shift * (most / (shift.length() + 1e-9)).min(1.0);
+        }
+    }
+    (0..count).for_each(|i| (found[i].0, found[i].1) = (points[i], doubts[i].x.max(0.0)));
 }

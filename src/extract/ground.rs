@@ -162,6 +162,17 @@ impl Ground {
         })
     }
 
+    /// The levels of shape and ground at a position in pixels.
+    pub fn levels(&self, x: f64, y: f64) -> [f64; 2] {
+        [self.sample(&self.shape, x, y), self.sample(&self.ground, x, y)]
+    }
+
+    /// The level that is this fraction of the way from the shape's to the ground's.
+    pub fn between(&self, x: f64, y: f64, fraction: f64) -> f64 {
+        let [shape, ground] = self.levels(x, y);
+        shape + fraction * (ground - shape)
+    }
+
     /// A field's value at a position in pixels.
     pub fn sample(&self, field: &Field, x: f64, y: f64) -> f64 {
         field.at(x as f32 / self.cell as f32, y as f32 / self.cell as f32).into()

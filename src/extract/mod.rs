@@ -2,10 +2,12 @@
 //!
 //! Inside this module positions are in pixels from the top left, and pixel (i, j) covers [i, i+1] × [j, j+1].
 
+mod blur;
 mod contours;
 mod edges;
 mod field;
 mod ground;
+mod mask;
 mod options;
 mod plane;
 mod scale;
@@ -16,9 +18,10 @@ pub use options::ExtractOptions;
 use rayon::prelude::*;
 
 use crate::error::{Error, Result, Warning, WarningKind};
-use crate::geometry::{Capture, Outline, Picture, Point, Sketch};
+use crate::geometry::{Capture, Outline, Picture, Point, Sketch, polyline};
 use edges::Edges;
 use ground::Ground;
+use mask::Mask;
 use plane::Plane;
 use scale::Scale;
 use select::Selection;
@@ -36,7 +39,7 @@ pub fn extract(picture: &Picture, options: &ExtractOptions) -> Result<Sketch> {
     let plane = Plane::of(&picture.pixels, window, options.threshold.is_some());
     let least_area = options.min_area.map_or(select::SMALLEST_AREA, |area| area / (scale.pixel.x * scale.pixel.y));
 
-    let attempt = |invert: bool| -> Result<(Vec<Vec<Point>>, Capture, Vec<Warning>)> {
+    let attempt = |invert: bool| -> Result<(Vec<Outline>, Capture, Vec<Warning>)> {
         let blank = || {
             Error::empty(
                 "the image is blank: nothing stands out from its ground",
@@ -44,8 +47,13 @@ pub fn extract(picture: &Picture, options: &ExtractOptions) -> Result<Sketch> {
             )
         };
         let ground = Ground::find(&plane, invert).ok_or_else(blank)?;
-        let contours = contours::follow(&plane, &ground, options.threshold, least_area)?;
-        let edges = Edges::new(&plane, &ground, options.threshold, &contours.loops);
+        let [mut mask, unsure] = Mask::pair(&plane, &ground, options.threshold);
+        let blur = blur::measure(&plane, &ground, &mask);
+        if !ground.bilevel && options.threshold.is_none() {
+            mask.fill_glints(&unsure, (blur + 1.0).round().min(8.0) as usize);
+        }
+        let contours = contours::follow(&plane, &ground, &mask, options.threshold, least_area)?;
+        let edges = Edges { plane: &plane, ground: &ground, mask: &mask, threshold: options.threshold, blur };
         let mut warnings = Vec::new();
         let selection = Selection { plane: &plane, edges: &edges, options, dark_shapes: ground.dark_shapes, origin };
         let kept = selection.choose(&contours, &mut warnings)?;
@@ -61,23 +69,28 @@ pub fn extract(picture: &Picture, options: &ExtractOptions) -> Result<Sketch> {
             );
             warnings.push(Warning::new(WarningKind::Assumption, message));
         }
-        let loops = kept.par_iter().map(|&i| edges.points(&contours.loops[i])).collect();
-        Ok((loops, Capture { pixel: 1.0, blur: edges.blur, bilevel: ground.bilevel }, warnings))
+        let loops = kept.par_iter().map(|&i| edges.outline(&contours.loops[i])).collect();
+        Ok((loops, Capture { pixel: 1.0, blur, bilevel: ground.bilevel }, warnings))
     };
-    let (loops, capture, found_warnings) = attempt(options.invert)?;
+    let (mut loops, capture, found_warnings) = attempt(options.invert)?;
 
     if let Some(length) = options.object_length {
-        let area = |points: &&Vec<Point>| crate::geometry::polyline::area(points).abs();
+        let area = |outline: &&Outline| polyline::area(&outline.points).abs();
         let largest = loops.iter().max_by(|a, b| area(a).total_cmp(&area(b)));
-        scale = largest.map_or(Ok(scale), |points| scale.by_object(points, length))?;
+        scale = largest.map_or(Ok(scale), |outline| scale.by_object(&outline.points, length))?;
     }
     let (width, height) = (f64::from(picture.size().0), f64::from(picture.size().1));
     let placed = |p: &Point| scale.apply(Point::new(origin.x + p.x, height - origin.y - p.y));
     let pixel = scale.pixel.x.max(scale.pixel.y);
+    for outline in &mut loops {
+        outline.points.iter_mut().for_each(|p| *p = placed(p));
+        outline.doubts.iter_mut().for_each(|doubt| *doubt *= pixel);
+        outline.reverse();
+    }
     let still_true =
         picture.warnings.iter().filter(|warning| !(scale.overridden && warning.kind == WarningKind::Scale));
     Ok(Sketch {
-        outlines: loops.iter().map(|points| Outline::new(points.iter().rev().map(placed).collect(), true)).collect(),
+        outlines: loops,
         unit: scale.unit,
         page: Some(scale.apply(Point::new(width, height))),
         warnings: still_true.cloned().chain(found_warnings).collect(),

@@ -15,7 +15,7 @@ const DUST_SHARE: f64 = 0.004;
 /// ...and no wider than this fraction of the image's diagonal, or than this many pixels if that is more.
 const DUST_WIDTH: (f64, f64) = (0.005, 9.0);
 /// A hole that gets less of the way to the ground's level is a mark on the shape.
-const HOLE_DEPTH: f64 = 0.75;
+const HOLE_DEPTH: f64 = 0.83;
 /// A shape with less of the typical contrast is a stain, if it is no more than this many times the size of dust.
 const STAIN: (f64, f64) = (0.6, 12.0);
 /// A margin is on average this thin for its length along the border, and reaches no further in than this fraction of

@@ -2,9 +2,9 @@
 
 use super::corners::{self, Corner, Scan};
 use super::course::{Course, Reference, Side, Stop};
-use super::samples::{Judge, Sample, positions};
+use super::samples::{Judge, Pinches, Sample, positions};
 use super::vertices::bulge;
-use crate::geometry::{Capture, Point, polyline};
+use crate::geometry::{Capture, Outline, Point, polyline};
 use crate::smooth::periodic::even;
 
 /// In pixels: a bias that is not worth a control point in a sharp image. It grows with blur beyond a pixel.
@@ -18,6 +18,8 @@ const RUN_VARIANCE: f64 = 0.01;
 const NOISE_FLOOR: f64 = 0.04;
 /// The denoising filter's bandwidth in samples: enough to give directions, too little to hide a feature.
 const BANDWIDTH: f64 = 0.8;
+/// Corners are sought in a two-level image once its stairs are smoothed over this many samples.
+const STAIR_BANDWIDTH: f64 = 1.0;
 /// Samples are averaged in runs that sag by at most this fraction of their length, which is a turn of 14°.
 const RUN_SAG: f64 = 0.03;
 /// An edge this many times the usual length is a gap or a drawn edge, and gets points put along it.
@@ -33,6 +35,8 @@ pub(super) struct Dense {
     /// The blur that rounded the corners, and whether it also pulled bends inwards.
     blur: f64,
     shrunk: bool,
+    /// The points lie on a pixel grid.
+    stairs: bool,
     /// Points this many apart give a direction.
     stride: usize,
     /// What to measure against, if not the samples themselves.
@@ -52,14 +56,18 @@ fn judge(count: usize, floor: f64, tolerance: Option<f64>) -> Judge {
 
 impl Dense {
     /// An edge of an image, whose points have this much `noise`.
-    pub fn of_edge(points: &[Point], capture: &Capture, noise: f64, tolerance: Option<f64>) -> Self {
+    pub fn of_edge(outline: &Outline, capture: &Capture, noise: f64, tolerance: Option<f64>) -> Self {
         let Capture { pixel, blur, bilevel } = *capture;
-        let coarseness = pixel.max(blur);
+        let (points, coarseness) = (&outline.points, pixel.max(blur));
         let variance =
             noise * noise + (PIXEL_GRAIN * coarseness).powi(2) + tolerance.map_or(0.0, |t| (t / 6.0).powi(2));
-        let limit = tolerance.unwrap_or(0.5 * coarseness + 3.0 * noise);
+        let limit = tolerance.unwrap_or(if bilevel { 0.9 } else { 0.5 } * coarseness + 3.0 * noise);
         let typical = Sample { at: Point::ZERO, weight: 1.0 / variance, limit };
         let mut samples: Vec<Sample> = points.iter().map(|&at| Sample { at, ..typical }).collect();
+        for (sample, doubt) in samples.iter_mut().zip(&outline.doubts) {
+            sample.weight = 1.0 / (variance + doubt * doubt);
+            sample.limit += if tolerance.is_some() { 0.0 } else { 2.0 * doubt };
+        }
         if bilevel {
             for run in samples.chunk_by_mut(|a, b| a.at.x == b.at.x || a.at.y == b.at.y) {
                 let weight = 1.0 / (variance + RUN_VARIANCE * run.len() as f64 * pixel * pixel);
@@ -74,6 +82,7 @@ impl Dense {
             spacing: polyline::length(points, true) / points.len() as f64,
             blur,
             shrunk: !bilevel,
+            stairs: bilevel,
             stride: 1,
             reference: None,
             corners: Vec::new(),
@@ -119,26 +128,49 @@ impl Dense {
             spacing,
             blur: if stride > 1 { 0.3 * spacing } else { 0.1 * spacing },
             shrunk: false,
+            stairs: false,
             stride,
             reference: Some(Reference { points: points.to_vec(), bulges }),
             corners: Vec::new(),
         }
     }
 
+    /// Holds the curve closer at these places. A corner's tip may be what is at fault, so from the second time it goes.
+    pub fn pinch(&mut self, places: &[Point]) {
+        let pinches = Pinches { places, reach: 3.0 * self.spacing.max(self.blur) + 2.0 * self.typical.limit };
+        for sample in self.samples.iter_mut().filter(|sample| pinches.count_near(sample.at) > 0) {
+            (sample.limit, sample.weight) = (self.typical.limit, self.typical.weight);
+            pinches.squeeze(sample);
+        }
+        self.corners.retain(|corner| {
+            pinches.count_near(corner.apex).max(pinches.count_near(self.samples[corner.index].at)) < 2
+        });
+    }
+
+    /// The farthest that a sound curve may be from the line.
+    pub fn limit(&self) -> f64 {
+        2.0 * self.samples.iter().map(|sample| sample.limit).fold(self.typical.limit, f64::max)
+    }
+
     pub fn find_corners(&mut self) {
         let stride = self.stride;
         let means: Vec<Sample> = self.samples.chunks_exact(stride).map(average).collect();
-        let (points, weights) = (positions(&means), means.iter().map(|s| s.weight).collect::<Vec<_>>());
-        let smooth = even::smooth(&points, self.closed, BANDWIDTH);
-        let scan = Scan {
+        let (mut points, weights) = (positions(&means), means.iter().map(|s| s.weight).collect::<Vec<_>>());
+        let (mut blur, mut spacing) = (self.blur, self.spacing);
+        if self.stairs {
+            points = even::smooth(&points, true, STAIR_BANDWIDTH);
+            spacing = polyline::length(&points, true) / points.len() as f64;
+            blur = blur.hypot(STAIR_BANDWIDTH * spacing);
+        }
+        let smooth = even::smooth(&points, self.closed, BANDWIDTH * if self.stairs { 2.0 } else { 1.0 });
+        self.corners = corners::find(&Scan {
             points: &points,
             smooth: &smooth,
             weights: &weights,
             closed: self.closed,
-            spacing: self.spacing,
-            blur: self.blur,
-        };
-        self.corners = corners::find(&scan);
+            spacing,
+            blur,
+        });
         if self.reference.is_some() {
             // The points of a polyline are not blurred, so none is left out.
             for corner in &mut self.corners {
@@ -194,9 +226,11 @@ impl Dense {
             let bends = Bends { smooth: &smooth, closed: stops.is_empty() };
             if self.shrunk {
                 let reach = (2.0 * self.blur / self.spacing).ceil() as usize + 1;
-                core.iter_mut()
-                    .enumerate()
-                    .for_each(|(i, s)| s.at -= bends.inwards(i, reach) * (self.blur * self.blur / 2.0));
+                // Blur pulls a bend inwards by κσ²/2. That holds only while the bend is wider than the blur.
+                for (i, sample) in core.iter_mut().enumerate().filter(|(_, s)| s.limit >= self.typical.limit) {
+                    let pull = bends.inwards(i, reach) * (self.blur * self.blur / 2.0);
+                    sample.at -= pull * (0.3 * self.blur / (pull.length() + f64::MIN_POSITIVE)).min(1.0);
+                }
             }
             raw.push(positions(&core));
             let samples = if self.judge.by_tolerance { core } else { self.averaged(&core, &bends) };
@@ -228,7 +262,8 @@ impl Dense {
                 let noise = 1.5 / self.typical.weight.sqrt() * from.distance(to);
                 (1..4).all(|k| sag(k) <= (RUN_SAG * (to - from).dot(to - from)).max(noise))
             };
-            while run > 1 && !is_gentle(run) {
+            let is_pinched = |run: usize| samples[start..start + run].iter().any(|s| s.limit < self.typical.limit);
+            while run > 1 && (!is_gentle(run) || is_pinched(run)) {
                 run = run * 2 / 3;
             }
             let mut mean = average(&samples[start..start + run]);

@@ -29,7 +29,7 @@ use rayon::prelude::*;
 
 use crate::error::{Error, Result, Warning, WarningKind, counted, rounded};
 use crate::geometry::{Capture, Drawing, Outline, Point, Shape, Sketch, polyline};
-use outline::{Fitted, STRICTNESS, Task};
+use outline::{Fitted, MOST_REFITS, Task};
 use topology::Layout;
 
 /// Points closer than this fraction of their outline's size are one point.
@@ -68,7 +68,8 @@ pub fn fit(sketch: &Sketch, options: &FitOptions) -> Result<Drawing> {
             edge: sketch.capture.zip(noises.as_ref().map(|noises| noises[i])),
         })
         .collect();
-    let mut fits = tasks.par_iter().with_max_len(1).map(|task| task.fit(0)).collect::<Result<Vec<Fitted>>>()?;
+    let mut fits =
+        tasks.par_iter().with_max_len(1).map(|task| task.fit(0, Vec::new())).collect::<Result<Vec<Fitted>>>()?;
     let crossings = tracing::info_span!("verify").in_scope(|| untangle(&tasks, &layout, &mut fits))?;
 
     let count = fits.len();
@@ -119,6 +120,9 @@ fn usable(sketch: &Sketch, options: &FitOptions, warnings: &mut Vec<Warning>) ->
         {
             outline.points.pop();
         }
+        if outline.doubts.len() != outline.points.len() {
+            outline.doubts.clear();
+        }
         outline.closed &= outline.points.len() > 2;
         if outline.points.len() < 2 || size < SIZES.start {
             dots.push(if outline.layer.is_empty() { place() } else { outline.layer });
@@ -143,14 +147,14 @@ fn usable(sketch: &Sketch, options: &FitOptions, warnings: &mut Vec<Warning>) ->
 /// A loop turned the conventional way and started at its outermost point, so that the fit does not depend on either.
 fn wound(mut outline: Outline, hole: bool) -> Outline {
     if outline.closed {
-        let points = &mut outline.points;
-        if (polyline::area(points) < 0.0) != hole {
-            points.reverse();
+        if (polyline::area(&outline.points) < 0.0) != hole {
+            outline.reverse();
         }
+        let points = &outline.points;
         let centre = polyline::mean(points.iter().copied());
         let reach = |i: &usize| (points[*i] - centre).dot(points[*i] - centre);
         let outermost = (0..points.len()).max_by(|a, b| reach(a).total_cmp(&reach(b))).unwrap_or(0);
-        points.rotate_left(outermost);
+        outline.start_at(outermost);
     }
     outline
 }
@@ -195,20 +199,27 @@ fn untangle(tasks: &[Task], layout: &Layout, fits: &mut [Fitted]) -> Result<Vec<
                 return None;
             }
             let tree = &fits[a].verified.tree;
-            let &(index, _) = tree.crossings(&fits[b].verified.tree).first()?;
-            let touching = 1e-5 * boxes[a].size().length();
-            (tasks[a].edge.is_some() || !layout.meet(a, b, touching)).then(|| (a, b, tree.points()[index as usize]))
+            let mut places: Vec<Point> = tree.crossings(&fits[b].verified.tree).iter().map(|c| tree.at(c.0)).collect();
+            if !places.is_empty() && tasks[a].edge.is_none() && layout.meet(a, b, 1e-5 * boxes[a].size().length()) {
+                places.clear();
+            }
+            Some(places.into_iter().map(move |at| (a, b, at)))
         };
         crossings.retain(|&(a, b, _)| !changed[a] && !changed[b]);
-        crossings.par_extend(pairs.par_iter().filter_map(crossing));
+        crossings.par_extend(pairs.par_iter().filter_map(crossing).flatten_iter());
         changed.fill(false);
-        for i in crossings.iter().flat_map(|&(a, b, _)| [a, b]) {
-            changed[i] = fits[i].attempt + 1 < STRICTNESS.len() && tasks[i].options.segments.is_none();
+        for (i, at) in crossings.iter().flat_map(|&(a, b, at)| [(a, at), (b, at)]) {
+            changed[i] = fits[i].refits < MOST_REFITS && tasks[i].options.segments.is_none();
+            if fits[i].pinches.last() != Some(&at) {
+                fits[i].pinches.push(at);
+            }
         }
         if !changed.contains(&true) {
+            crossings.sort_by_key(|&(a, b, _)| (a, b));
+            crossings.dedup_by_key(|&mut (a, b, _)| (a, b));
             return Ok(crossings);
         }
         (fits.par_iter_mut().zip(tasks).zip(&changed).filter(|job| *job.1))
-            .try_for_each(|((fit, task), _)| task.fit(fit.attempt + 1).map(|refit| *fit = refit))?;
+            .try_for_each(|((fit, task), _)| task.fit(fit.refits + 1, fit.pinches.clone()).map(|refit| *fit = refit))?;
     }
 }

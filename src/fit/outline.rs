@@ -4,6 +4,7 @@ use super::assemble::{Assembly, assemble};
 use super::course::{Course, Reference};
 use super::dense::Dense;
 use super::noise::Roughness;
+use super::samples::Pinches;
 use super::verify::{self, Verified};
 use super::vertices::{Reading, Vertices};
 use super::{FitOptions, Method, periodic};
@@ -16,9 +17,10 @@ const DEFAULT_TOLERANCE: f64 = 2e-4;
 const NEGLIGIBLE_NOISE: f64 = 0.08;
 /// A tolerance below this many standard deviations of the noise cannot be met by any fair curve.
 const HOPELESS_TOLERANCE: f64 = 0.5;
-/// How much of the allowance each attempt may use. The last also gives up estimated corners, whose tips may be what
-/// crosses a neighbour.
-pub(super) const STRICTNESS: [f64; 5] = [1.0, 0.85, 0.6, 0.35, 0.2];
+/// Refits of one outline. Each holds the curve about twice as close where the last one failed.
+pub(super) const MOST_REFITS: usize = 7;
+/// Each refit also keeps back this much of the tolerance everywhere, for what lies between the samples.
+const MARGIN_PER_REFIT: f64 = 0.04;
 /// An estimated corner whose fitted sides meet at less than this, in radians, was a bend after all.
 const FLATTENED: f64 = 2.0 * Join::CORNER;
 
@@ -38,23 +40,27 @@ pub(super) struct Fitted {
     pub samples: Vec<Point>,
     pub noise: f64,
     pub warnings: Vec<Warning>,
-    /// The index into [`STRICTNESS`] that gave it.
-    pub attempt: usize,
+    /// How many refits it took, and where they held the curve closer.
+    pub refits: usize,
+    pub pinches: Vec<Point>,
 }
 
 impl Task<'_> {
-    /// The first sound fit from `first_attempt` on or, with a warning, the best of them.
-    pub fn fit(&self, first_attempt: usize) -> Result<Fitted> {
-        let (mut best, mut limit) = self.attempt(first_attempt)?;
+    /// The first sound fit, counting on from earlier `refits` and `pinches`; or, with a warning, the best of them.
+    pub fn fit(&self, refits: usize, mut pinches: Vec<Point>) -> Result<Fitted> {
+        let (mut best, limit) = self.attempt(refits, &pinches)?;
         let badness = |fit: &Fitted| (fit.verified.flaw.is_some(), fit.verified.deviation.worst());
         let can_tighten = self.options.segments.is_none() && best.warnings.iter().all(|w| w.kind != WarningKind::Miss);
-        for attempt in (first_attempt + 1..STRICTNESS.len()).filter(|_| can_tighten) {
+        let mut faults = best.verified.faults();
+        for refit in (refits + 1..=MOST_REFITS).filter(|_| can_tighten) {
             if badness(&best) <= (false, limit) {
                 break;
             }
-            let next = self.attempt(attempt)?;
-            if badness(&next.0) < badness(&best) {
-                (best, limit) = next;
+            pinches.append(&mut faults);
+            let next = self.attempt(refit, &pinches)?.0;
+            faults = next.verified.faults();
+            if badness(&next) < badness(&best) {
+                best = next;
             }
         }
         let (worst, at) = (best.verified.deviation.worst(), best.verified.deviation.worst_at);
@@ -90,7 +96,7 @@ impl Task<'_> {
     }
 
     /// One fit, and the distance that it may be from its input.
-    fn attempt(&self, attempt: usize) -> Result<(Fitted, f64)> {
+    fn attempt(&self, refits: usize, pinches: &[Point]) -> Result<(Fitted, f64)> {
         let Outline { ref points, closed, drawn, .. } = self.outline;
         let (options, size) = (self.options, polyline::diameter(points));
         let roughness = match self.edge {
@@ -111,16 +117,17 @@ impl Task<'_> {
         }
         let wants_corners = !options.no_corners && options.method != Method::Periodic;
         let exact_tolerance = tolerance.unwrap_or(DEFAULT_TOLERANCE * size);
-        let strictness = STRICTNESS[attempt];
+        let strictness = 1.0 - MARGIN_PER_REFIT * refits as f64;
 
         let (assembly, reference, limit) = if self.edge.is_some() || noise > NEGLIGIBLE_NOISE * exact_tolerance {
             let mut dense = match &self.edge {
-                Some((capture, _)) => Dense::of_edge(points, capture, noise, tolerance),
+                Some((capture, _)) => Dense::of_edge(&self.outline, capture, noise, tolerance),
                 None => Dense::of_polyline(points, closed, noise, roughness.stride, tolerance),
             };
-            if wants_corners && attempt + 1 < STRICTNESS.len() {
+            if wants_corners {
                 dense.find_corners();
             }
+            dense.pinch(pinches);
             self.fit_dense(dense, strictness)?
         } else {
             let reading =
@@ -131,14 +138,19 @@ impl Task<'_> {
                 vertices.find_corners();
             }
             let cornered = vertices.course();
-            let (course, reference) = if self.has_segments_for(&cornered.0) { cornered } else { smooth };
+            let (mut course, reference) = if self.has_segments_for(&cornered.0) { cornered } else { smooth };
+            let pinches = Pinches { places: pinches, reach: 0.01 * size + 4.0 * exact_tolerance };
+            course.sides.iter_mut().flat_map(|side| &mut side.samples).for_each(|sample| pinches.squeeze(sample));
             (self.assemble(course, strictness)?, reference, exact_tolerance * (1.0 + 2.0 * verify::ACCURACY))
         };
         let limit = if tolerance.is_some() { exact_tolerance * (1.0 + verify::ACCURACY) } else { limit };
         warnings.extend(assembly.warnings);
         let curve = Curve::trusted(assembly.sides.concat(), closed);
         let verified = verify::verify(&curve, &reference, limit, options.method == Method::Quadratic);
-        Ok((Fitted { curve, verified, samples: reference.points, noise, warnings, attempt }, limit))
+        Ok((
+            Fitted { curve, verified, samples: reference.points, noise, warnings, refits, pinches: pinches.to_vec() },
+            limit,
+        ))
     }
 
     fn has_segments_for(&self, course: &Course) -> bool {
@@ -153,7 +165,7 @@ impl Task<'_> {
                 dense.corners.clear();
                 continue;
             }
-            let limit = 2.0 * course.typical.limit;
+
             let assembly = self.assemble(course, strictness)?;
             let (count, first) = (assembly.sides.len(), usize::from(!self.outline.closed));
             let heading = |pieces: &[Piece], t: f64| {
@@ -169,14 +181,12 @@ impl Task<'_> {
             });
             if dense.corners.len() == before {
                 let reference = dense.reference(&assembly.stops, raw);
-                return Ok((assembly, reference, limit));
+                return Ok((assembly, reference, dense.limit()));
             }
         }
     }
 
     fn assemble(&self, mut course: Course, strictness: f64) -> Result<Assembly> {
-        course.judge.floor *= strictness;
-        course.judge.chance *= strictness.sqrt();
         course.sides.iter_mut().flat_map(|side| &mut side.samples).for_each(|sample| sample.limit *= strictness);
         if self.options.method == Method::Periodic {
             let sides = vec![vec![Piece::Spline(periodic::fit(&course)?)]];

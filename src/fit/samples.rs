@@ -12,6 +12,29 @@ pub(super) struct Sample {
     pub limit: f64,
 }
 
+/// Places where verification found a curve too far out or crossing another, so that a refit holds it closer there.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pinches<'a> {
+    pub places: &'a [Point],
+    /// How far from a place it acts.
+    pub reach: f64,
+}
+
+impl Pinches<'_> {
+    /// Each place within reach shrinks a sample's limit by this factor.
+    const SQUEEZE: f64 = 0.55;
+
+    pub fn count_near(&self, point: Point) -> usize {
+        self.places.iter().filter(|&&place| (place - point).dot(place - point) < self.reach * self.reach).count()
+    }
+
+    pub fn squeeze(&self, sample: &mut Sample) {
+        let factor = Self::SQUEEZE.powi(self.count_near(sample.at).min(6) as i32);
+        sample.limit *= factor;
+        sample.weight /= factor * factor;
+    }
+}
+
 /// Decides whether residuals are small enough.
 ///
 /// With a tolerance, each must be within its sample's limit. Without one they must also look like noise: the mean over

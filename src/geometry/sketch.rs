@@ -27,12 +27,27 @@ pub struct Outline {
     /// The edges between the points were drawn, as in a DXF or SVG, so a tolerance holds along them too. Otherwise the
     /// points are samples of a curve, which may bulge between them.
     pub drawn: bool,
+    /// For each point, how much less sure its place is than the rest, as a distance. Empty if all are alike.
+    pub(crate) doubts: Vec<f64>,
 }
 
 impl Outline {
     /// Samples of a curve, on no layer.
     pub fn new(points: Vec<Point>, closed: bool) -> Self {
         Self { points, closed, ..Self::default() }
+    }
+
+    pub(crate) fn reverse(&mut self) {
+        self.points.reverse();
+        self.doubts.reverse();
+    }
+
+    /// Makes a loop start at point `first`.
+    pub(crate) fn start_at(&mut self, first: usize) {
+        self.points.rotate_left(first);
+        if !self.doubts.is_empty() {
+            self.doubts.rotate_left(first);
+        }
     }
 }
 

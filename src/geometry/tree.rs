@@ -39,6 +39,12 @@ impl SegmentTree {
         &self.points
     }
 
+    /// The point at (segment + fraction).
+    pub fn at(&self, place: f64) -> Point {
+        let segment = (place as usize).min(self.points.len() - 2);
+        self.points[segment].lerp(self.points[segment + 1], place - segment as f64)
+    }
+
     pub fn bounds(&self) -> Rect {
         self.boxes[1]
     }

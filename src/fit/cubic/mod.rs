@@ -25,6 +25,8 @@ const MOST_ROUNDS: usize = 24;
 const TRIAL_SPANS: usize = 4;
 /// A trial that scores below this may yet pass once its knots are moved.
 const PROMISING: f64 = 1.7;
+/// On a span that scores this badly the feet may have found the wrong branch of the curve.
+const LOST: f64 = 8.0;
 /// Tangential damping for a net whose feet are only a guess, and for one whose knots have just changed.
 const COLD: f64 = 1.0;
 const WARM: f64 = 0.03;
@@ -139,6 +141,19 @@ impl Search {
         start..self.feet.partition_point(|foot| foot.t <= to).max(start)
     }
 
+    /// Spaces the feet between two parameters as their samples are spaced.
+    fn reseat(&mut self, from: f64, to: f64) {
+        let range = self.feet_between(from, to);
+        let end = (range.end + 1).min(self.feet.len());
+        let feet = &mut self.feet[range.start.saturating_sub(1)..end];
+        let along = polyline::distances(&feet.iter().map(|foot| foot.sample.at).collect::<Vec<_>>(), false);
+        let (first, last) = (feet[0].t, feet[feet.len() - 1].t);
+        let scale = (last - first) / along[along.len() - 1];
+        if scale > 0.0 && scale.is_finite() {
+            feet.iter_mut().zip(&along).for_each(|(foot, s)| foot.t = first + s * scale);
+        }
+    }
+
     /// Halves failing spans until none is left that has samples enough.
     fn refine(&mut self) {
         let mut score = self.relaxer.relax(&mut self.net, &mut self.feet, COLD, 5, 1.0);
@@ -166,8 +181,12 @@ impl Search {
                 let longest =
                     near.max_by(|&a, &b| (old[a + 1] - old[a]).total_cmp(&(old[b + 1] - old[b]))).unwrap_or(j);
                 let lopsided = old[longest + 1] - old[longest] > 4.5 * (old[j + 1] - old[j]);
-                let chosen = if lopsided || samples_on(self, j) < 2 { longest } else { j };
-                halved[chosen] |= samples_on(self, chosen) >= 2;
+                let chosen = if lopsided || samples_on(self, j) == 0 { longest } else { j };
+                halved[chosen] |=
+                    samples_on(self, chosen) > 0 && old[chosen + 1] - old[chosen] > 4.0 * self.relaxer.judge.floor;
+                if scores[j] > LOST {
+                    self.reseat(old[j.saturating_sub(2)], old[(j + 3).min(scores.len())]);
+                }
             }
             if !freed && !halved.contains(&true) {
                 return;
@@ -177,7 +196,7 @@ impl Search {
                 breaks.extend(halve.then_some((old[j] + old[j + 1]) / 2.0).into_iter().chain([old[j + 1]]));
             }
             self.net = self.net.with_breaks(&breaks);
-            score = self.relaxer.relax(&mut self.net, &mut self.feet, if score > 8.0 { 0.3 } else { WARM }, 3, 1.0);
+            score = self.relaxer.relax(&mut self.net, &mut self.feet, if score > LOST { COLD } else { WARM }, 3, 1.0);
         }
     }
 

@@ -22,6 +22,8 @@ const CONSTRAINT_ROUNDS: usize = 4;
 const SHORTEST_LEG: f64 = 0.15;
 /// The cosine of the sharpest turn of the control polygon: 130°.
 const SHARPEST_TURN: f64 = -0.64;
+/// Neighbouring feet may be this many times as far apart in the parameter as their samples are in the plane.
+const DRIFT: f64 = 3.0;
 /// Each successful step multiplies the tangential damping by this.
 const EASING: f64 = 0.12;
 
@@ -313,6 +315,14 @@ impl Relaxer {
         self.judge.squares(residuals, &mut self.sums, |i, square| scores[span_of[i]] = scores[span_of[i]].max(square));
         for i in (0..net.points.len() - 1).filter(|&i| !is_sound(net, i)) {
             scores[i.saturating_sub(1).min(net.spans() - 1)] = f64::INFINITY;
+        }
+        // Feet that have drifted apart leave a stretch of curve that nothing holds.
+        for (i, pair) in feet.windows(2).enumerate() {
+            let (drift, step) =
+                ((pair[1].t - pair[0].t).abs() - 2.0 * pair[0].sample.limit, pair[1].sample.at - pair[0].sample.at);
+            if drift > 0.0 && drift * drift > DRIFT * DRIFT * step.dot(step) {
+                scores[span_of[i]] = f64::INFINITY;
+            }
         }
         scores.iter_mut().for_each(|score| *score = score.sqrt());
         scores.iter().copied().fold(0.0, f64::max)

@@ -1,0 +1,103 @@
+//! Which pixels belong to a shape.
+
+use rayon::prelude::*;
+
+use super::ground::Ground;
+use super::plane::Plane;
+
+/// A pixel that is this much of the way from the shape's level to the ground's is surely ground.
+const SURELY_GROUND: f64 = 0.78;
+
+/// One bit a pixel, with a frame of ground all round: a word at each end of a row, and a row above and below.
+#[derive(Clone)]
+pub(super) struct Mask {
+    pub words: usize,
+    pub bits: Vec<u64>,
+}
+
+impl Mask {
+    /// The pixels beyond the parting level, and those that are not surely ground.
+    pub fn pair(plane: &Plane, ground: &Ground, threshold: Option<f64>) -> [Self; 2] {
+        let (words, cell) = (plane.width.div_ceil(64) + 2, ground.cell);
+        [0.5, SURELY_GROUND].map(|towards_ground| {
+            let mut bits = vec![0; words * (plane.height + 2)];
+            bits[words..words * (plane.height + 1)].par_chunks_mut(words * cell).enumerate().for_each(
+                |(band, rows)| {
+                    // One row of levels serves a whole band of cells; the edge is placed exactly later.
+                    let (mut levels, step) = (vec![0; plane.width], cell.min(16));
+                    for (k, run) in levels.chunks_mut(step).enumerate() {
+                        let (x, y) = ((k as f64 + 0.5) * step as f64, (band as f64 + 0.5) * cell as f64);
+                        run.fill(threshold.unwrap_or_else(|| ground.between(x, y, towards_ground)) as u8);
+                    }
+                    let (mut flags, dark) = (vec![0u8; (words - 2) * 64], u8::from(ground.dark_shapes));
+                    for (y, out) in rows.chunks_mut(words).enumerate() {
+                        let pixels = plane.row(band * cell + y).iter().zip(&levels);
+                        flags
+                            .iter_mut()
+                            .zip(pixels)
+                            .for_each(|(flag, (level, parting))| *flag = u8::from(level > parting) ^ dark);
+                        out[1..].iter_mut().zip(flags.as_chunks().0).for_each(|(word, flags)| *word = packed(flags));
+                    }
+                },
+            );
+            Self { words, bits }
+        })
+    }
+
+    /// The index of a pixel's word, and its bit there.
+    pub fn place(&self, x: i32, y: i32) -> (usize, u64) {
+        ((y + 1) as usize * self.words + ((x + 64) >> 6) as usize, 1 << (x & 63))
+    }
+
+    /// The pixel may be up to 64 beyond the sides, and any way above or below.
+    pub fn get(&self, (x, y): (i32, i32)) -> bool {
+        let (word, bit) = self.place(x, y.max(-1));
+        self.bits.get(word).is_some_and(|word| word & bit != 0)
+    }
+
+    /// The bits of word `index` whose pixel differs from the one to its left.
+    pub fn changes(&self, index: usize) -> u64 {
+        self.bits[index] ^ (self.bits[index] << 1 | self.bits[index - 1] >> 63)
+    }
+
+    /// The pixel of the lowest of `bits` in word `index`.
+    pub fn pixel(&self, index: usize, bits: u64) -> (i32, i32) {
+        ((index % self.words * 64) as i32 - 64 + bits.trailing_zeros() as i32, (index / self.words) as i32 - 1)
+    }
+
+    /// Fills slits up to twice `reach` wide that never get near the ground's level: the glint along a metal edge, or a
+    /// pale vein. Ground grows back from where it is sure or wide, and what it does not reach becomes shape.
+    pub fn fill_glints(&mut self, unsure: &Self, reach: usize) {
+        let (mut filled, mut scratch) = (self.bits.clone(), self.bits.clone());
+        for _ in 0..reach {
+            self.spread(&mut filled, &mut scratch, |a, b| a | b);
+        }
+        filled.iter_mut().zip(&unsure.bits).for_each(|(filled, unsure)| *filled &= unsure);
+        for _ in 0..2 * reach {
+            self.spread(&mut filled, &mut scratch, |a, b| a & b);
+            filled.iter_mut().zip(&self.bits).for_each(|(filled, shape)| *filled |= shape);
+        }
+        self.bits = filled;
+    }
+
+    /// Combines each pixel with its four neighbours.
+    fn spread(&self, bits: &mut Vec<u64>, scratch: &mut Vec<u64>, combine: impl Fn(u64, u64) -> u64) {
+        let (words, count) = (self.words, bits.len() - 2 * self.words);
+        let [above, left, here, right, below] =
+            [0, words - 1, words, words + 1, 2 * words].map(|from| &bits[from..][..count]);
+        for (i, out) in scratch[words..][..count].iter_mut().enumerate() {
+            let across = combine(here[i] << 1 | left[i] >> 63, here[i] >> 1 | right[i] << 63);
+            *out = combine(combine(here[i], across), combine(above[i], below[i]));
+        }
+        std::mem::swap(bits, scratch);
+    }
+}
+
+/// The low bits of 64 bytes.
+#[inline]
+fn packed(flags: &[u8; 64]) -> u64 {
+    // The product gathers the low bits of eight bytes in its top byte.
+    let bytes =
+        flags.as_chunks().0.iter().map(|&eight| u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56);
+    bytes.enumerate().fold(0, |word, (k, byte)| word | byte << (8 * k))
+}
