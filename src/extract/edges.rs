@@ -9,9 +9,9 @@ use super::contours::{Contour, Crack, parting};
 use super::ground::Ground;
 use super::mask::Mask;
 use super::plane::Plane;
+use super::tidy::{EdgePoint, tidied};
 use crate::geometry::{Outline, Point};
 use crate::numeric::statistics::median;
-use crate::smooth::periodic::even;
 
 /// The levels are read at every this many cracks, and averaged over this many readings each way.
 const READING_STEP: usize = 4;
@@ -23,6 +23,8 @@ const LEVEL: f64 = 0.08;
 const WEAK: f64 = 0.65;
 const LEVEL_DOUBT: f64 = 0.15;
 const MOST_DOUBT: f64 = 2.0;
+/// Levels at least this fraction of the contrast from both shape and ground belong to neither.
+const SHOULDER: f64 = 0.22;
 /// A row or column gives a point if its direction's cosine with the normal is at least this.
 const STEEP: f64 = 0.69;
 
@@ -77,7 +79,7 @@ impl Edges<'_> {
 
     /// How far the edge at a crack may move inwards and outwards and stay clear of the next edge.
     fn room(&self, crack: Crack) -> [f64; 2] {
-        let most = 2 * self.greatest_shift() + 2;
+        let most = 2 * self.greatest_shift() + 12;
         let inside = (1..most).take_while(|&k| self.mask.get(crack.pixel(-k))).count();
         let outside = (1..most).take_while(|&k| !self.mask.get(crack.pixel(1 + k))).count();
         [inside, outside].map(|more| more as f64 / 2.0 + 0.3)
@@ -85,7 +87,7 @@ impl Edges<'_> {
 
     /// In whole pixels, and within the mask's frame.
     fn greatest_shift(&self) -> i32 {
-        ((1.5 * self.blur).ceil() as i32).min(30)
+        ((1.5 * self.blur).ceil() as i32).min(24)
     }
 
     /// The levels of shape and ground beside every [`READING_STEP`]th crack.
@@ -152,29 +154,33 @@ impl Edges<'_> {
                 if on_border { (0.0, 0.0) } else { self.offset(crack, plateaus[i / READING_STEP], shares) };
             let [inwards, outwards_room] = if pinched || offset.abs() > 0.7 { self.room(crack) } else { [1.0; 2] };
             let point = crack.middle() + crack.outwards() * offset.clamp(-inwards, outwards_room);
-            found.push((point, doubt, outwards.left()));
+            found.push(EdgePoint { at: point, safe: crack.middle(), along: outwards.left(), doubt });
             last_used = crack.middle();
         }
-        settle_doubtful(&mut found);
-        // A row and a column may give nearly the same point, or two out of order.
-        let crowds = |last: Point, (point, _, along): (Point, f64, Point)| {
-            point.distance(last) < if (point - last).dot(along) > 0.0 { 0.45 } else { 1.0 }
-        };
-        found.dedup_by(|next, last| crowds(last.0, *next));
-        while found.len() > 3 && crowds(found[found.len() - 1].0, found[0]) {
-            found.pop();
-        }
-        if found.len() < 4 {
-            return rough();
-        }
-        let (points, doubts) = found.into_iter().map(|(point, doubt, _)| (point, doubt)).unzip();
-        Outline { doubts, ..Outline::new(points, true) }
+        tidied(found).unwrap_or_else(rough)
+    }
+
+    /// A glinting bevel or a pale rim is a shoulder about halfway between the levels, and the contour flits between its
+    /// two sides. If a crack is at one, this is how far outwards the edge with the same coverage is, and its doubt.
+    fn shoulder(&self, cover: impl Fn(i32) -> f64) -> Option<(f64, f64)> {
+        let middling = |k: &i32| (SHOULDER..1.0 - SHOULDER).contains(&cover(*k));
+        let most = 4 * self.greatest_shift() + 4;
+        let (inner, outer) =
+            ((0..most).map(|k| -k).take_while(middling).count() as i32, (1..=most).take_while(middling).count() as i32);
+        let excess = f64::from(inner + outer) - 2.5 * self.blur - 1.0;
+        (excess > 0.0 && cover(-inner) > 0.5 && cover(outer + 1) < 0.5 && inner.max(outer) < most).then(|| {
+            let covered: f64 = (-inner..=outer + 1).map(|k| cover(k).clamp(0.0, 1.0)).sum();
+            (covered - f64::from(inner + 1), 0.3 + 0.2 * excess)
+        })
     }
 
     /// How far outwards of a crack the edge is, and how doubtful that is.
     fn offset(&self, crack: Crack, [shape, ground]: [f64; 2], shares: [f64; 2]) -> (f64, f64) {
         let scale = 1.0 / (shape - ground);
         let cover = |k: i32| (self.level(crack, k) - ground) * scale;
+        if let Some(found) = self.threshold.is_none().then(|| self.shoulder(cover)).flatten() {
+            return found;
+        }
         let doubt = |k: i32| {
             let slope = ((cover(k - 1) - cover(k + 2)) / 3.0).max(cover(k) - cover(k + 1));
             (LEVEL_DOUBT / slope.max(1e-3) - LEVEL_DOUBT / (WEAK * shares[0] / 3.0))
@@ -196,25 +202,4 @@ impl Edges<'_> {
         let summed = (c.iter().sum::<f64>() - 2.0) / shares[1];
         (f64::from(k) + if shortfall < 1.0 && (summed - between).abs() < 0.5 { summed } else { between }, doubt(k))
     }
-}
-
-/// Moves doubtful points towards a smooth line, as far as their doubt allows. On a weak edge the level wanders about
-/// its halfway mark, and the contour with it, in a way that says nothing of the shape.
-fn settle_doubtful(found: &mut [(Point, f64, Point)]) {
-    let count = found.len();
-    let mut doubts: Vec<Point> = found.iter().map(|f| Point::new(f.1, 0.0)).collect();
-    if count < 16 || doubts.iter().all(|doubt| doubt.x < 0.1) {
-        return;
-    }
-    doubts = even::smooth(&doubts, true, 2.5);
-    let original: Vec<Point> = found.iter().map(|f| f.0).collect();
-    let mut points = original.clone();
-    for bandwidth in [4.0f64, 2.0, 1.0] {
-        let smooth = even::smooth(&points, true, bandwidth.min(count as f64 / 16.0));
-        for i in 0..count {
-            let (shift, most) = (smooth[i] - original[i], (2.0 * doubts[i].x - 0.05).max(0.0));
-            points[i] = original[i] + shift * (most / (shift.length() + 1e-9)).min(1.0);
-        }
-    }
-    (0..count).for_each(|i| (found[i].0, found[i].1) = (points[i], doubts[i].x.max(0.0)));
 }

@@ -12,6 +12,7 @@ mod options;
 mod plane;
 mod scale;
 mod select;
+mod tidy;
 
 pub use options::ExtractOptions;
 

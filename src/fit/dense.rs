@@ -138,10 +138,7 @@ impl Dense {
     /// Holds the curve closer at these places. A corner's tip may be what is at fault, so from the second time it goes.
     pub fn pinch(&mut self, places: &[Point]) {
         let pinches = Pinches { places, reach: 3.0 * self.spacing.max(self.blur) + 2.0 * self.typical.limit };
-        for sample in self.samples.iter_mut().filter(|sample| pinches.count_near(sample.at) > 0) {
-            (sample.limit, sample.weight) = (self.typical.limit, self.typical.weight);
-            pinches.squeeze(sample);
-        }
+        self.samples.iter_mut().for_each(|sample| pinches.squeeze(sample));
         self.corners.retain(|corner| {
             pinches.count_near(corner.apex).max(pinches.count_near(self.samples[corner.index].at)) < 2
         });

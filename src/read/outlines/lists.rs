@@ -63,7 +63,7 @@ pub(super) fn sketch(mut lists: Vec<PointList>, third: Third, unit: Unit, option
             points.pop();
         }
         doubtful += usize::from(closed && !options.closed && list.closed.is_none() && ends == Ends::FairlyNear);
-        sketch.outlines.push(Outline { points, closed, layer: list.name, drawn: false });
+        sketch.outlines.push(Outline { points, closed, layer: list.name, drawn: false, ..Outline::default() });
     }
     if doubtful > 0 {
         let message = format!(

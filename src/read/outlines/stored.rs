@@ -82,7 +82,7 @@ pub(super) fn sketch(mut drawing: Drawing, options: &ReadOptions) -> Result<Sket
         let (mut points, closed) = (flatten::points(shape.curve.beziers(), count)?, shape.curve.is_closed());
         points.truncate(points.len() - usize::from(closed));
         count += points.len();
-        sketch.outlines.push(Outline { points, closed, layer: shape.layer, drawn: true });
+        sketch.outlines.push(Outline { points, closed, layer: shape.layer, drawn: true, ..Outline::default() });
     }
     Ok(sketch)
 }

@@ -112,6 +112,7 @@ impl Strokes {
                 closed: stroke.closed,
                 layer: stroke.layer.to_string(),
                 drawn: true,
+                ..Outline::default()
             });
         }
         sketch.warnings.extend(self.skipped.warning().into_iter().chain(warnings));
