@@ -114,7 +114,7 @@ pub(crate) fn contours(
         let (radii, hidden) = cast(&outline.points, centroid, rays).map_err(|error| error.at(&name))?;
         if hidden > 0 {
             let message = format!(
-                "{hidden} of the {rays} rays cross the outline more than once, and each takes its farthest crossing"
+                "{hidden} of the {rays} rays cross the outline more than once, and each ends at its first crossing"
             );
             warn(WarningKind::Compromise, message);
         }
@@ -166,7 +166,7 @@ fn centroid(points: &[Point]) -> Point {
             / (6.0 * polyline::area(points))
 }
 
-/// The length of each ray to its farthest crossing, and how many rays have a nearer one too.
+/// The length of each ray to its first crossing, and how many rays have another.
 fn cast(points: &[Point], centroid: Point, rays: usize) -> Result<(Vec<f64>, usize)> {
     let (mut radii, mut hidden) = (Vec::new(), 0);
     for angle in angles(rays) {
@@ -177,13 +177,12 @@ fn cast(points: &[Point], centroid: Point, rays: usize) -> Result<(Vec<f64>, usi
         };
         let ahead: Vec<f64> =
             polyline::edges(points, true).filter_map(crossing).filter(|&length| length > 0.0).collect();
-        let farthest = ahead.iter().copied().reduce(f64::max).ok_or_else(|| {
-            let cause =
-                format!("the ray at {}° meets no outline, since the centroid lies outside the shape", rounded(angle));
-            Error::unsolvable(cause, "Leave out --rays")
-        })?;
-        hidden += usize::from(ahead.iter().any(|&length| length < (1.0 - ROUGHNESS) * farthest));
-        radii.push(farthest);
+        // A ray from inside leaves the shape once more than it enters.
+        let nearest = ahead.iter().copied().reduce(f64::min).filter(|_| ahead.len() % 2 == 1);
+        let nearest =
+            nearest.ok_or_else(|| Error::unsolvable("the centroid lies outside the shape", "Leave out --rays"))?;
+        hidden += usize::from(ahead.iter().any(|&length| length > (1.0 + ROUGHNESS) * nearest));
+        radii.push(nearest);
     }
     Ok((radii, hidden))
 }

@@ -43,7 +43,7 @@ impl Pipeline {
         let mut pipeline =
             loaded.and_then(|text| Source::new(&text, settings).pipeline()).map_err(|e| e.in_file(path))?;
         let folder = path.parent().unwrap_or(Path::new(""));
-        pipeline.paths().for_each(|path| *path = folder.join(&*path));
+        pipeline.paths().for_each(|path| *path = joined(folder, path));
         pipeline.source = Some(path.to_owned());
         Ok(pipeline)
     }
@@ -112,6 +112,20 @@ fn prune(table: &mut toml::Table) {
         toml::Value::Array(items) => !items.is_empty(),
         other => other.as_bool() != Some(false),
     });
+}
+
+/// `folder.join(path)`, less each "folder/.." that can go: it cannot after a link.
+fn joined(mut folder: &Path, mut path: &Path) -> PathBuf {
+    let ends_in_slash = path.to_string_lossy().ends_with(std::path::is_separator);
+    while let (Ok(rest), Some(parent)) = (path.strip_prefix(".."), folder.parent())
+        && folder.file_name().is_some()
+        && !folder.is_symlink()
+    {
+        (folder, path) = (parent, rest);
+    }
+    let whole = folder.join(path);
+    let whole = if whole.as_os_str().is_empty() { ".".into() } else { whole };
+    if ends_in_slash { whole.join("") } else { whole }
 }
 
 /// `path` as seen from `folder`, which is resolved. An absolute path stays as it is.

@@ -34,6 +34,9 @@ impl<'a> Scan<'a> {
 
 /// The mean of each square of `factor` pixels, made opaque. The image has eight bits a channel.
 pub(crate) fn shrunk(image: &DynamicImage, factor: u32) -> RgbImage {
+    if factor == 1 && !image.color().has_alpha() {
+        return image.to_rgb8();
+    }
     let (channels, factor) = (usize::from(image.color().channel_count()), factor as usize);
     let (width, height) = (image.width() as usize, image.height() as usize);
     let opaque = |pixel: &[u8]| {

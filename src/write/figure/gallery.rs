@@ -8,7 +8,7 @@ use crate::geometry::{Point, Rect};
 use crate::write::scene::{Anchor, Item, Scene, Text};
 
 /// The pixels that all the tiles of a gallery may have together.
-const MOST_PIXELS: f64 = 3e7;
+const MOST_PIXELS: f64 = 1.6e7;
 /// Type and gaps, as fractions of a tile's width.
 const TYPE: f64 = 0.028;
 const GAP: f64 = 0.02;

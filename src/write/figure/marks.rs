@@ -37,7 +37,7 @@ pub(super) fn stations(curve: &Curve, step: f64) -> Vec<Station> {
 }
 
 /// The size of curvature that all but the sharpest part of a curve stays below; or, if that is zero, the greatest.
-fn usual_curvature(stations: &[Station]) -> f64 {
+pub(super) fn usual_curvature(stations: &[Station]) -> f64 {
     let mut parts: Vec<_> =
         stations.windows(2).map(|pair| (pair[1].curvature.abs(), pair[1].along - pair[0].along)).collect();
     parts.retain(|part| part.0 > 0.0);
@@ -98,7 +98,7 @@ pub(super) fn marks(drawing: &Drawing, pixel: f64, weight: f64) -> Vec<(&'static
         ("curve", Item::Stroke(curves, pen(Colour::BLUE, 1.2))),
         ("control point", Item::Dots(controls, 1.8 * weight, Colour::ORANGE)),
         ("corner", Item::Stroke(rings, pen(Colour::hex(0xc2188c), 0.9))),
-        ("worst deviation", Item::Stroke(worst, pen(Colour::RED, 1.2))),
+        ("worst deviation", Item::Stroke(worst, pen(Colour::hex(0xe01010), 1.2))),
     ];
     items.retain(|(_, item)| !matches!(item, Item::Stroke(path, _) if path.points().next().is_none()));
     items

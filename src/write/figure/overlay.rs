@@ -15,7 +15,7 @@ const ENLARGEMENT: f64 = 3.0;
 const LEAST_SCALE: f64 = 2.0;
 const MOST_PIXELS: f64 = 2e7;
 /// How far the scan is faded to white, so that curves show on black too.
-const FADING: f64 = 0.45;
+const FADING: f64 = 0.6;
 /// Marks have their full weight on segments this long in the scene. On shorter ones they would hide the curve.
 const ROOMY_SEGMENT: f64 = 30.0;
 /// In units of the scene.

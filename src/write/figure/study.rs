@@ -1,6 +1,6 @@
 //! The designer's picture: the curves over their points, and plots of curvature and deviation along their length.
 
-use super::marks::{marks, offsets, stations};
+use super::marks::{marks, offsets, stations, usual_curvature};
 use crate::error::{counted, rounded};
 use crate::geometry::{Drawing, Point, Rect, Shape, Unit};
 use crate::write::chart::{Chart, Figure, Panel};
@@ -15,6 +15,8 @@ const PLOT_HEIGHT: f64 = 230.0;
 const MOST_PLOTTED: usize = 5;
 /// The number of places at which a curve's curvature is plotted, at least.
 const PLACES: f64 = 600.0;
+/// The plot of curvature reaches this many times the usual curvature at most, or one tight bend would flatten it.
+const HIGHEST_PEAK: f64 = 6.0;
 
 /// The whole picture.
 pub(crate) fn study(drawing: &Drawing) -> Scene {
@@ -77,12 +79,21 @@ fn plots(drawing: &Drawing, plotted: &[(usize, &Shape)]) -> [Chart; 2] {
     for chart in [&mut curvature, &mut deviation] {
         chart.add("", Item::Stroke(Path::line(level(0.0)), Pen::solid(Colour::GREY, 0.6)));
     }
+    let (mut usual, mut extremes) = (0f64, (0f64, 0f64));
     for ((index, shape), colour) in plotted.iter().zip(Colour::SERIES) {
         let label = if drawing.shapes.len() > 1 { format!("shape {}", index + 1) } else { String::new() };
         let places = stations(&shape.curve, shape.curve.length() / PLACES);
+        usual = usual.max(usual_curvature(&places));
+        extremes =
+            places.iter().fold(extremes, |(low, high), place| (low.min(place.curvature), high.max(place.curvature)));
         let line = Path::line(places.iter().map(|place| Point::new(place.along, place.curvature)));
         curvature.add(&label, Item::Stroke(line, Pen::solid(colour, 1.1)));
         deviation.add(label, Item::Dots(offsets(shape), 0.9, colour));
+    }
+    let highest = HIGHEST_PEAK * usual;
+    if extremes.1.max(-extremes.0) > highest {
+        curvature.y.range = Some(((extremes.0 - 0.2 * usual).max(-highest), (extremes.1 + 0.2 * usual).min(highest)));
+        curvature.y.label += ", peaks cut off";
     }
     for bound in drawing.tolerance.into_iter().flat_map(|tolerance| [-tolerance, tolerance]) {
         deviation.add("tolerance", Item::Stroke(Path::line(level(bound)), Pen::dashed(Colour::INK, 0.8)));

@@ -27,6 +27,8 @@ const COLOURS = { curve: "#0b63c5", selected: "#003a80", samples: "#14823b", con
 const STEPS = 48;
 /** The usual long tooth of a comb, as a fraction of its shape's size, and at most of the radius that it shows. */
 const [TOOTH, TOOTH_IN_RADII] = [0.1, 0.8];
+/** A plot of curvature reaches this many times the usual curvature at most. */
+const HIGHEST_PEAK = 6;
 
 /** A measurement to four significant digits. @param {number} value */
 function shown(value) {
@@ -197,6 +199,7 @@ class Viewer {
     shapes.forEach((shape, index) => {
       const places = isCoarse ? sample(shape, 4) : stations(shape);
       if (this.layers.has("comb")) drawComb(pen, places, place);
+      if (this.layers.has("samples")) dots(pen, pairs(shape.samples, 4).map(place), COLOURS.samples, 3);
       if (this.layers.has("controls")) {
         const polygons = shape.polygons.map((polygon) => pairs(polygon).map(place));
         stroke(pen, polygons, COLOURS.controls, 0.6);
@@ -204,7 +207,6 @@ class Viewer {
       }
       const isSelected = index === this.selected;
       stroke(pen, [places.map(({ at }) => place(at))], isSelected ? COLOURS.selected : COLOURS.curve, isSelected ? 2 : 1.25);
-      if (this.layers.has("samples")) dots(pen, pairs(shape.samples, 4).map(place), COLOURS.samples, 2.5);
       if (this.layers.has("corners")) {
         const r = isCoarse ? 2 : 6;
         /** @param {Point} point @returns {Point[]} */
@@ -267,8 +269,12 @@ function plotAlong(canvas, exhibit, shape, quantity, point) {
   const { pen, width, height } = prepared(canvas);
   const places = stations(shape);
   const length = places[places.length - 1].along || 1;
+  // One tight bend would flatten all the rest of the plot.
+  const highest = HIGHEST_PEAK * usualCurvature(places);
+  const cut = places.some(({ curvature }) => Math.abs(curvature) > highest) ? "; peaks cut off" : "";
   /** @type {Point[]} */
-  const values = quantity === "curvature" ? places.map((place) => [place.along, place.curvature]) : pairs(shape.samples, 4, 2);
+  const curvatures = places.map(({ along, curvature }) => [along, Math.max(-highest, Math.min(highest, curvature))]);
+  const values = quantity === "curvature" ? curvatures : pairs(shape.samples, 4, 2);
   const limits = quantity === "deviation" && exhibit.tolerance ? [-exhibit.tolerance, exhibit.tolerance] : [];
   // The least range keeps rounding from filling the plot of a straight line or an exact fit.
   const least = quantity === "curvature" ? 1e-3 / length : 1e-7 * length;
@@ -280,7 +286,7 @@ function plotAlong(canvas, exhibit, shape, quantity, point) {
   const level = (/** @type {number} */ value) => [place([0, value]), place([length, value])];
 
   pen.fillStyle = COLOURS.text;
-  const title = quantity === "curvature" ? `Curvature (1/${exhibit.unit})` : `Deviation (${exhibit.unit}${limits.length ? "; tolerance in red" : ""})`;
+  const title = quantity === "curvature" ? `Curvature (1/${exhibit.unit}${cut})` : `Deviation (${exhibit.unit}${limits.length ? "; tolerance in red" : ""})`;
   pen.fillText(`${title} along the length (${exhibit.unit})`, left, 16);
   pen.textAlign = "right";
   for (const value of ticks(low, high, 5)) {
