@@ -37,10 +37,13 @@ fn run(Invocation { source, mut batch, session }: Invocation) -> Result<u8> {
             pipeline
         }
     };
-    let plan = pipeline.plan()?;
-    if session.json_lines && plan.writes_to_standard_output() {
-        let cause = "--json-lines and -o - both need standard output";
-        return Err(Error::new(ErrorKind::Usage, cause, "Give a file or folder with -o"));
+    let mut plan = pipeline.plan()?;
+    if session.json_lines {
+        plan.measure_shapes();
+        if plan.writes_to_standard_output() {
+            let cause = "--json-lines and -o - both need standard output";
+            return Err(Error::new(ErrorKind::Usage, cause, "Give a file or folder with -o"));
+        }
     }
     if let Some(path) = &session.save_pipeline {
         pipeline.save(path)?;

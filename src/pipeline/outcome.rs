@@ -73,7 +73,8 @@ impl Outcome {
         format!("{}{page}{variant}", self.input.display())
     }
 
-    /// All of it as one line of JSON, with a row of measurements for each shape.
+    /// All of it as one line of JSON, with a row for each shape if the plan was told to
+    /// [measure them](super::Plan::measure_shapes).
     pub fn to_json(&self) -> String {
         let object = |record: &Record| record.iter().map(|(name, value)| (name.to_string(), value.clone())).collect();
         let measurements: Vec<Map<String, Value>> = self.measurements.iter().map(object).collect();

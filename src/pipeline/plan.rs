@@ -33,6 +33,8 @@ pub(super) struct Item<'a> {
 pub struct Plan<'a> {
     pub(super) pipeline: &'a Pipeline,
     pub(super) items: Vec<Item<'a>>,
+    /// Whether the outcomes hold measurements, which take time that a plain run should not spend.
+    pub(super) measured: bool,
     warnings: Vec<Warning>,
 }
 
@@ -40,6 +42,11 @@ impl Plan<'_> {
     /// How many outcomes a run will have: one for each page of each input under each variant.
     pub fn count(&self) -> usize {
         self.items.len()
+    }
+
+    /// Has each shape measured for [`Outcome::to_json`](super::Outcome::to_json), as a report or a table also does.
+    pub fn measure_shapes(&mut self) {
+        self.measured = true;
     }
 
     /// Whether the result goes to standard output.
@@ -100,7 +107,8 @@ impl Pipeline {
                 format!("passed over {count} of other kinds, such as {}", first.display()),
             )
         });
-        Ok(Plan { pipeline: self, items, warnings: warnings.into_iter().collect() })
+        let measured = self.batch.report.is_some() || self.batch.measurements.is_some();
+        Ok(Plan { pipeline: self, items, measured, warnings: warnings.into_iter().collect() })
     }
 
     pub(super) fn inputs_of<'a>(&'a self, variant: &'a Variant) -> &'a [PathBuf] {

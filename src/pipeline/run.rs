@@ -99,7 +99,9 @@ impl Plan<'_> {
         // All are rendered before any is stored, so that a format that fails leaves no partial set.
         let files = item.targets.iter().map(render).collect::<Result<Vec<_>>>()?;
         outcome.summary = Some(product.summary());
-        outcome.measurements = product.measurements();
+        if self.measured {
+            outcome.measurements = product.measurements();
+        }
         outcome.warnings = product.warnings();
         outcome.warnings.sort_by_key(|warning| warning.kind != WarningKind::Miss);
         let mut png = None;

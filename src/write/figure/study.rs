@@ -116,7 +116,7 @@ fn shifted(item: Item, by: Point) -> Item {
             Item::Dots(centres.iter().map(|&centre| centre + by).collect(), radius, colour)
         }
         Item::Text(mut text) => {
-            text.at = text.at + by;
+            text.at += by;
             Item::Text(text)
         }
         Item::Image(image, place) => Item::Image(image, area(place)),
