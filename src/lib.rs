@@ -17,4 +17,4 @@ pub use error::{Error, ErrorKind, Result, Warning, WarningKind};
 pub use extract::{ExtractOptions, extract};
 pub use fit::{FitOptions, Method, fit, quadratic};
 pub use radial::RadialOptions;
-pub use smooth::periodic;
+pub use smooth::{constrained, periodic};

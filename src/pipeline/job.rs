@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{FitJob, Format, TraceJob};
+use super::{FitJob, Format, PeriodicJob, SmoothJob, TraceJob};
 use crate::error::{Error, Result, Warning};
 pub(crate) use crate::write::records::Record;
 use crate::write::report::Exhibit;
@@ -21,6 +21,10 @@ pub enum Job {
     Trace(TraceJob),
     /// Fit fair curves to polylines, point lists and drawings
     Fit(FitJob),
+    /// Fit a smoothing curve or surface to a table, with shape constraints that hold everywhere
+    Smooth(SmoothJob),
+    /// Fit a periodic smoothing spline to a table
+    Periodic(PeriodicJob),
 }
 
 impl Job {
@@ -28,6 +32,8 @@ impl Job {
         match self {
             Self::Trace(job) => job,
             Self::Fit(job) => job,
+            Self::Smooth(job) => job,
+            Self::Periodic(job) => job,
         }
     }
 }

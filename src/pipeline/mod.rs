@@ -21,6 +21,7 @@ mod outcome;
 mod plan;
 mod run;
 mod store;
+mod tables;
 
 pub use batch::{Batch, Format, Pipeline};
 pub use curves::{FitJob, TraceJob, WriteOptions};
@@ -28,3 +29,4 @@ pub use job::Job;
 pub use outcome::{Outcome, Status};
 pub use plan::Plan;
 pub use store::stop_writing;
+pub use tables::{ColumnOptions, Comparison, Interval, PeriodicJob, SampleOptions, SmoothJob};

@@ -2,6 +2,7 @@
 
 mod image;
 mod outlines;
+pub(crate) mod series;
 pub(crate) mod table;
 pub(crate) mod text;
 

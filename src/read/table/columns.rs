@@ -68,6 +68,17 @@ impl Table {
         (0..self.row_count()).map(vote).sum::<i64>() > 0
     }
 
+    /// The column's heading as a number, as a matrix has its coordinates.
+    pub fn heading_number(&self, column: usize) -> Option<f64> {
+        self.columns.get(column)?.heading.replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite())
+    }
+
+    /// Whether the column's heading is one that programs give to row numbers; for the first column, that may be none.
+    pub fn is_called_counter(&self, column: usize) -> bool {
+        let heading = self.columns[column].heading.to_lowercase();
+        COUNTER_NAMES.contains(&heading.as_str()) || column == 0 && heading.is_empty()
+    }
+
     /// Whether the column only numbers the rows: it counts up by one from 0 or 1, or rises under a heading such as
     /// `index`. Evenly spaced data can look the same, so pass over it only if enough other columns remain.
     pub fn is_row_numbers(&self, column: usize) -> bool {

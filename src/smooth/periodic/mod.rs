@@ -129,7 +129,7 @@ impl<'a> Problem<'a> {
 
     /// The q that makes the data most likely if u is white noise. Unlike cross-validation, this needs only the
     /// determinant that the solver finds anyway, and it undersmooths less often.
-    fn likeliest_q(&self) -> Result<f64> {
+    fn likeliest_q(&self) -> f64 {
         let mut coarse = self.clone();
         if self.data.len() > SELECTION_NODES {
             let step = self.period / SELECTION_NODES as f64;
@@ -142,7 +142,7 @@ impl<'a> Problem<'a> {
         let log_q = |bandwidth: f64| -(density * self.system.spread(bandwidth)).ln();
         let freedom = count - self.free_motions() as f64;
         if freedom < 2.0 {
-            return Ok(log_q(shortest).exp());
+            return log_q(shortest).exp();
         }
         // Below this the cost is rounding error, whose logarithm would decide the choice.
         let rounding = 1e-24 * self.data.iter().map(|d| d.weight * d.value * d.value).sum::<f64>() + 1e-200;
@@ -150,7 +150,7 @@ impl<'a> Problem<'a> {
             Ok((spline, log_det)) => freedom * (spline.cost() + rounding * log_q.exp()).ln() + log_det - count * log_q,
             Err(_) => f64::INFINITY,
         };
-        Ok(minimum(score, log_q(longest), log_q(shortest), 20).exp())
+        minimum(score, log_q(longest), log_q(shortest), 20).exp()
     }
 }
 
@@ -175,7 +175,7 @@ pub fn fit(times: &[f64], values: &[f64], period: f64, options: &Options) -> Res
     let q = match options.q {
         Some(q) if q > 0.0 && q.is_finite() => q,
         Some(q) => return Err(Error::usage(format!("q is {q}"), "Give a q above zero, or leave it out")),
-        None => problem.likeliest_q()?,
+        None => super::typed(problem.likeliest_q()),
     };
     Ok(costates::solve(&problem, q)?.0)
 }

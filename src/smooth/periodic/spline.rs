@@ -57,6 +57,15 @@ impl Spline {
         self.system.b.dot(&self.state(t).1)
     }
 
+    pub(crate) fn system(&self) -> &System {
+        &self.system
+    }
+
+    /// The same moment in the first period, ends included.
+    pub(crate) fn fold(&self, t: f64) -> f64 {
+        if t == self.period() { t } else { t.rem_euclid(self.period()) }
+    }
+
     /// The nodes, and for each gap its state and costate: with the system, all that defines the spline.
     pub(crate) fn pieces(&self) -> (&[f64], impl Iterator<Item = (&[f64], &[f64])>) {
         let n = self.system.order();
@@ -64,7 +73,7 @@ impl Spline {
     }
 
     fn state(&self, t: f64) -> (DVector<f64>, DVector<f64>) {
-        let t = if t == self.period() { t } else { t.rem_euclid(self.period()) };
+        let t = self.fold(t);
         let gap = self.nodes.partition_point(|&node| node <= t).clamp(1, self.nodes.len() - 1) - 1;
         let n = self.system.order();
         let [x, p] = [0, n].map(|offset| DVector::from_column_slice(&self.gaps[2 * n * gap + offset..][..n]));

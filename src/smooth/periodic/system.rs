@@ -95,6 +95,11 @@ impl System {
         self.b.len()
     }
 
+    /// The rows of A, then b and c.
+    pub(crate) fn matrices(&self) -> (Vec<Vec<f64>>, &[f64], &[f64]) {
+        (self.a.row_iter().map(|row| row.iter().copied().collect()).collect(), self.b.as_slice(), self.c.as_slice())
+    }
+
     /// The longest step, up to `period`, over which e^(A·h) stays tame and its series is accurate.
     pub(super) fn longest_step(&self, period: f64) -> f64 {
         period.min(1.0 / self.rate)

@@ -1,0 +1,167 @@
+//! The cost as two sums of squares, one for the data and one for the penalty.
+//!
+//! In knot units, with weights that sum to the number of cells, it is Σ w·(y − d)² + ∫(Σₐ sₐ·∂²y/∂uₐ²)². The stiffness
+//! sₐ is the square of the smoothing's reach in intervals. A Gauss rule of degree + 1 points a side makes the integral
+//! exact, cross terms included, and turns it into rows like the data's.
+
+use nalgebra::DMatrix;
+
+use super::basis::{Basis, Terms, combine, pairs};
+use super::problem::{Datum, Problem};
+use super::triangle::Triangle;
+use crate::numeric::quadrature::gauss;
+
+/// Less stiffness would leave empty intervals to rounding error; more would do so to the data. Neither changes a fit
+/// by more than about 1e-8.
+const STIFFNESS: (f64, f64) = (1e-7, 1e10);
+/// A reach of this many domains smooths as an infinite one does.
+const LONGEST_REACH: f64 = 300.0;
+/// A polynomial on which the cost's square root is below this share of its greatest is not settled by the data.
+const UNSETTLED: f64 = 1e-9;
+/// The weight of the slope that decides among equally good fits, beside the lighter of data and penalty.
+const TIE_BREAK: f64 = 1e-5;
+
+pub(super) struct Objective {
+    intervals: Vec<f64>,
+    data: Triangle,
+    /// For a greatest stiffness of 1.
+    penalty: Triangle,
+    /// ∫|∇y|², only if the other two leave the optimum open.
+    tie_break: Option<Triangle>,
+}
+
+impl Objective {
+    /// Only the ratio between the axes' reaches matters here.
+    pub fn new(problem: &Problem, basis: &Basis, reach: &[f64]) -> Self {
+        let intervals: Vec<f64> = basis.axes.iter().map(|axis| axis.intervals as f64).collect();
+        let slopes = |at| (0..reach.len()).map(|a| basis.derivative(at, [usize::from(a == 0), a])).collect();
+        let tie_break = (!settles_polynomials(problem, reach)).then(|| integral_of_squares(basis, slopes));
+        Self { data: data(&problem.points, basis), penalty: penalty(basis, reach), intervals, tie_break }
+    }
+
+    pub fn is_ambiguous(&self) -> bool {
+        self.tie_break.is_some()
+    }
+
+    /// The greatest stiffness of any axis.
+    pub fn stiffness(&self, reach: &[f64]) -> f64 {
+        reach.iter().zip(&self.intervals).map(|(reach, count)| (reach * count).powi(2)).fold(0.0, f64::max)
+    }
+
+    /// The whole cost as one sum of squares.
+    pub fn factor(&self, reach: &[f64]) -> Triangle {
+        let excess = (reach.iter().copied().fold(f64::INFINITY, f64::min) / LONGEST_REACH).max(1.0);
+        let stiffness = (self.stiffness(reach) / (excess * excess)).clamp(STIFFNESS.0, STIFFNESS.1);
+        let mut parts = vec![(1.0, &self.data), (stiffness, &self.penalty)];
+        parts.extend(self.tie_break.iter().map(|slopes| (TIE_BREAK * stiffness.min(1.0), slopes)));
+        Triangle::sum(&parts)
+    }
+
+    /// J and the root mean square residual, in the data's units.
+    pub fn cost_and_residual(&self, problem: &Problem, lambda: &[f64], coefficients: &[f64]) -> (f64, f64) {
+        let unit = problem.scale.powi(2) / self.intervals.iter().product::<f64>();
+        let misfit = unit * self.data.cost(coefficients);
+        let roughness = unit * self.stiffness(&problem.reach(lambda)).powi(2) * self.penalty.cost(coefficients);
+        (problem.total_weight * (misfit + roughness), misfit.sqrt())
+    }
+}
+
+/// The penalty is zero only on polynomials (lines, or on a surface the harmonic ones), so a single cell shows whether
+/// the optimum is unique. On many cells, small eigenvalues could not be told from zero ones.
+fn settles_polynomials(problem: &Problem, reach: &[f64]) -> bool {
+    /// Points spread through a table nearly always settle it, and save a pass over the rest.
+    const FIRST_TRY: usize = 1000;
+    let cell = problem.basis(&[1, 1]);
+    let settle = |points: &[Datum]| {
+        let whole = Triangle::sum(&[(1.0, &data(points, &cell)), (1.0, &penalty(&cell, reach))]);
+        let matrix = DMatrix::from_fn(cell.size(), cell.size(), |i, j| if j < i { 0.0 } else { whole.row(i).0[j - i] });
+        let values = matrix.try_svd(false, false, f64::EPSILON, 10_000).map(|svd| svd.singular_values);
+        values.is_some_and(|values| values.min() > UNSETTLED * values.max())
+    };
+    let stride = problem.points.len().div_ceil(FIRST_TRY);
+    settle(&problem.points.iter().step_by(stride).copied().collect::<Vec<_>>()) || stride > 1 && settle(&problem.points)
+}
+
+fn data(points: &[Datum], basis: &Basis) -> Triangle {
+    let axes = &basis.axes;
+    let place = |point: &Datum| [0, axes.len() - 1].map(|a| axes[a].in_knot_units(point.at[a]));
+    let cell = |point: &Datum| {
+        axes.iter().zip(place(point)).fold(0, |cell, (axis, u)| cell * axis.intervals + axis.interval(u))
+    };
+    let mut order: Vec<(usize, usize)> = points.iter().map(cell).zip(0..).collect();
+    order.sort_unstable();
+    let cells: f64 = axes.iter().map(|axis| axis.intervals as f64).product();
+    let rows = order.chunk_by(|a, b| a.0 == b.0).map(|members| {
+        members
+            .iter()
+            .map(|&(_, i)| (basis.derivative(place(&points[i]), [0, 0]), points[i].value, cells * points[i].weight))
+    });
+    gather(basis, rows)
+}
+
+fn penalty(basis: &Basis, reach: &[f64]) -> Triangle {
+    if let [axis] = &basis.axes[..]
+        && axis.degree() == 1
+    {
+        // A broken line bends only at its knots. Each bend counts as if it were spread over one interval.
+        let mut bends = Triangle::new(basis.size(), band_width(basis));
+        (0..axis.intervals - 1).for_each(|i| bends.absorb(i, &mut [1.0, -2.0, 1.0], 0.0));
+        return bends;
+    }
+    let stiffness: Vec<f64> =
+        basis.axes.iter().zip(reach).map(|(axis, r)| (r * axis.intervals as f64).powi(2)).collect();
+    let greatest = stiffness.iter().copied().fold(0.0, f64::max);
+    let share = |axis: usize| if greatest > 0.0 { stiffness[axis] / greatest } else { 1.0 };
+    integral_of_squares(basis, |at| {
+        let first = basis.derivative(at, [2, 0]);
+        vec![if reach.len() == 1 { first } else { combine(share(0), &first, share(1), &basis.derivative(at, [0, 2])) }]
+    })
+}
+
+/// The integral over the domain of the sum of the squares of some `functions` of the place.
+fn integral_of_squares(basis: &Basis, functions: impl Fn([f64; 2]) -> Vec<Terms>) -> Triangle {
+    let axes = &basis.axes;
+    let nodes = pairs(&vec![gauss(axes[0].degree() + 1); axes.len()]);
+    let cells = pairs(&axes.iter().map(|axis| (0..axis.intervals).collect()).collect::<Vec<_>>());
+    let (nodes, functions) = (&nodes, &functions);
+    let rows = cells.into_iter().map(|cell| {
+        nodes.iter().flat_map(move |node| {
+            let weight: f64 = node[..axes.len()].iter().map(|node| node.1).product();
+            functions([0, 1].map(|a| cell[a] as f64 + node[a].0)).into_iter().map(move |terms| (terms, 0.0, weight))
+        })
+    });
+    gather(basis, rows)
+}
+
+/// From a cell's first coefficient to its last, or to the last of a broken line's bend.
+fn band_width(basis: &Basis) -> usize {
+    let corner = basis.derivative([0.0; 2], [0, 0]);
+    (corner[corner.len() - 1].0 + 1).max(3)
+}
+
+/// The factor of weighted rows, given cell by cell in order as (terms, target, weight). Each cell's rows are first
+/// reduced among themselves, so that a point costs the same however wide the band is.
+fn gather<Rows: Iterator<Item = (Terms, f64, f64)>>(basis: &Basis, cells: impl Iterator<Item = Rows>) -> Triangle {
+    let mut whole = Triangle::new(basis.size(), band_width(basis));
+    let offsets: Vec<usize> = basis.derivative([0.0; 2], [0, 0]).iter().map(|term| term.0).collect();
+    let mut row = Vec::new();
+    for rows in cells {
+        let (mut local, mut first) = (Triangle::new(offsets.len(), offsets.len()), 0);
+        for (terms, target, weight) in rows {
+            let root = weight.sqrt();
+            first = terms[0].0;
+            row.clear();
+            row.extend(terms.iter().map(|term| root * term.1));
+            local.absorb(0, &mut row, root * target);
+        }
+        whole.residual += local.residual;
+        for i in 0..offsets.len() {
+            let (entries, target) = local.row(i);
+            row.clear();
+            row.resize(whole.width().min(whole.size() - first), 0.0);
+            offsets[i..].iter().zip(entries).for_each(|(&offset, &entry)| row[offset] = entry);
+            whole.absorb(first, &mut row, target);
+        }
+    }
+    whole
+}
