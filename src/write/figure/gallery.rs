@@ -12,6 +12,8 @@ const MOST_PIXELS: f64 = 1.6e7;
 /// Type and gaps, as fractions of a tile's width.
 const TYPE: f64 = 0.028;
 const GAP: f64 = 0.02;
+/// The width over the height to aim for.
+const ASPECT: f64 = 1.5;
 
 /// One result's picture, with its name.
 pub(crate) struct Tile {
@@ -29,18 +31,19 @@ impl Tile {
     }
 }
 
-/// A PNG of the tiles in rows, as near to a square as they allow.
+/// A PNG of the tiles in rows, as near to the shape of a screen as they allow.
 pub(crate) fn gallery(title: &str, tiles: Vec<Tile>) -> Result<Vec<u8>> {
     let size = |tile: &Tile| Point::new(tile.image.width().into(), tile.image.height().into());
     let cell = Rect::around(tiles.iter().map(size).chain([Point::new(1.0, 1.0)])).max;
     let (type_size, gap) = (TYPE * cell.x, GAP * cell.x);
     let pitch = cell + Point::new(gap, gap + 1.6 * type_size);
-    let squareness = |columns: &usize| {
+    let misfit = |columns: &usize| {
         let rows = tiles.len().div_ceil(*columns);
-        // An empty cell is as bad as a gallery half as wide again as it is high.
-        (*columns as f64 * pitch.x / (rows as f64 * pitch.y)).ln().abs() + 0.4 * (columns * rows - tiles.len()) as f64
+        // An empty cell is as bad as missing the aim by half.
+        (*columns as f64 * pitch.x / (ASPECT * rows as f64 * pitch.y)).ln().abs()
+            + 0.4 * (columns * rows - tiles.len()) as f64
     };
-    let columns = (1..=tiles.len()).min_by(|a, b| squareness(a).total_cmp(&squareness(b))).unwrap_or(1);
+    let columns = (1..=tiles.len()).min_by(|a, b| misfit(a).total_cmp(&misfit(b))).unwrap_or(1);
     let top = gap + if title.is_empty() { 0.0 } else { 2.2 * type_size };
     let whole = Point::new(gap + pitch.x * columns as f64, top + pitch.y * tiles.len().div_ceil(columns) as f64);
     let heading = Text::new(title, Point::new(whole.x / 2.0, gap + 1.2 * type_size), 1.2 * type_size, Anchor::Middle);

@@ -244,11 +244,11 @@ function markWorst(pen, [x, y], label, width) {
   pen.lineWidth = 2;
   pen.stroke();
   pen.textAlign = x > width / 2 ? "right" : "left";
-  const left = x + (x > width / 2 ? -16 : 16);
+  const left = x + (x > width / 2 ? -12 : 12);
   pen.strokeStyle = "#fff";
   pen.lineWidth = 4;
-  pen.strokeText(label, left, y + 4);
-  pen.fillText(label, left, y + 4);
+  pen.strokeText(label, left, y - 12);
+  pen.fillText(label, left, y - 12);
 }
 
 /** Round numbers from low to high, about `count` of them. @param {number} low @param {number} high @param {number} count */
