@@ -47,8 +47,12 @@ impl Columns {
 
     /// For a table whose headings, if it has any, do not name the axes.
     fn by_position(table: &Table, mut ids: Vec<usize>, warnings: &mut Vec<Warning>) -> Result<Self> {
-        let mut axes: Vec<usize> =
-            (0..table.columns.len()).filter(|c| table.is_numeric(*c) && !ids.contains(c)).collect();
+        let is_whole = |column: usize| {
+            (0..table.row_count()).all(|row| !matches!(table.cell(row, column), Cell::Number(v) if v.fract() != 0.0))
+        };
+        let is_label = |column: usize| names_curves(&table.columns[column].heading) && is_whole(column);
+        let mut axes: Vec<usize> = (0..table.columns.len()).collect();
+        axes.retain(|&column| table.is_numeric(column) && !ids.contains(&column) && !is_label(column));
         let varies = |column: usize| (0..table.row_count()).any(|row| table.cell(row, column) != table.cell(0, column));
         while axes.iter().skip(1).filter(|&&column| varies(column)).count() >= 2 {
             let meaning = if table.is_row_numbers(axes[0]) {

@@ -28,7 +28,9 @@ const CONTAINERS: [&str; 13] = [
 
 /// Whether the text opens as JSON does, and not as a table with a title in brackets.
 pub(super) fn recognises(text: &str) -> bool {
-    let mut marks = text.chars().filter(|c| !c.is_whitespace());
+    // JSON under a comment is still meant as JSON, and its parser names the fault best.
+    let lines = text.lines().skip_while(|line| ["//", "/*", "#", "```"].iter().any(|mark| line.starts_with(mark)));
+    let mut marks = lines.flat_map(str::chars).filter(|c| !c.is_whitespace());
     matches!((marks.next(), marks.next()), (Some('{'), _) | (Some('['), Some('[' | '{' | ']' | '"' | '-' | '0'..='9')))
 }
 

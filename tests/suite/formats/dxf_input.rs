@@ -9,7 +9,8 @@ use super::*;
 
 /// An off-centre L whose outer corner at (15, 1) is rounded with radius 1; `sign` mirrors it.
 fn rounded_l(sign: f64, extra: &str) -> String {
-    let vertices = [(11, 1, 0.0), (14, 1, (PI / 8.0).tan()), (15, 2, 0.0), (15, 3, 0.0), (12, 3, 0.0), (12, 7, 0.0), (11, 7, 0.0)];
+    let vertices =
+        [(11, 1, 0.0), (14, 1, (PI / 8.0).tan()), (15, 2, 0.0), (15, 3, 0.0), (12, 3, 0.0), (12, 7, 0.0), (11, 7, 0.0)];
     let groups = vertices.map(|(x, y, bulge)| format!("10={} 20={y} 42={}", sign * f64::from(x), sign * bulge));
     format!("0=LWPOLYLINE 70=1 {} {extra}", groups.join(" "))
 }
@@ -43,7 +44,11 @@ fn curves_are_flattened_on_the_curve_and_lines_keep_two_vertices() {
     assert!(!outline.closed, "the last bulge belongs to a closing edge only");
     let arc = &outline.points[1..outline.points.len() - 1];
     arc.iter().for_each(|point| assert_near(point.distance(Point::new(900.0, 0.0)), 1.0, 1e-12));
-    assert!(edges(&outline).windows(2).all(|e| (e[0].1 - e[0].0).unit().dot((e[1].1 - e[1].0).unit()) > 1.5f64.to_radians().cos()));
+    assert!(
+        edges(&outline)
+            .windows(2)
+            .all(|e| (e[0].1 - e[0].0).unit().dot((e[1].1 - e[1].0).unit()) > 1.5f64.to_radians().cos())
+    );
 
     let circle = only(read(dxf("0=CIRCLE 10=0 20=0 40=50")));
     assert!(edges(&circle).iter().all(|&(a, b)| 50.0 - ((a + b) / 2.0).length() < 2e-6 * 100.0));
@@ -88,11 +93,13 @@ fn spline(head: &str, knots: &[f64], points: &[[f64; 2]]) -> String {
 
 #[test]
 fn a_circle_stored_as_a_spline_stays_round() {
-    let points = [[1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1], [0, -1], [1, -1], [1, 0]].map(|p| p.map(f64::from));
+    let points =
+        [[1, 0], [1, 1], [0, 1], [-1, 1], [-1, 0], [-1, -1], [0, -1], [1, -1], [1, 0]].map(|p| p.map(f64::from));
     let weights = format!("41=1 41={} ", 0.5f64.sqrt()).repeat(4);
     let knots = [0.0, 0.0, 0.0, 1.0, 1.0 + 1e-12, 2.0, 2.0 - 1e-12, 3.0, 3.0, 4.0, 4.0, 4.0];
     for flags in [4, 15] {
-        let circle = only(read(spline(&format!("70={flags} 71=2 {weights} 41=1 11=9 21=9 11=7 21=7"), &knots, &points)));
+        let circle =
+            only(read(spline(&format!("70={flags} 71=2 {weights} 41=1 11=9 21=9 11=7 21=7"), &knots, &points)));
         assert!(circle.closed);
         circle.points.iter().for_each(|point| assert_near(point.length(), 1.0, 1e-12));
     }
@@ -103,7 +110,9 @@ fn closure_is_judged_from_the_geometry() {
     let square = [[0.0, 0.0], [6.0, 0.0], [6.0, 6.0], [0.0, 6.0]];
     let steps = |count: u32| (0..count).map(f64::from).collect::<Vec<_>>();
     let wrapped = [&square[..], &square[..3]].concat();
-    for file in [spline("70=8", &steps(11), &wrapped), spline("70=11", &steps(5), &square), spline("70=3", &[], &square)] {
+    for file in
+        [spline("70=8", &steps(11), &wrapped), spline("70=11", &steps(5), &square), spline("70=3", &[], &square)]
+    {
         let outline = only(read(file));
         assert!(outline.closed);
         assert_bounds(&outline, [0.25, 0.25, 5.75, 5.75]);
@@ -122,7 +131,8 @@ fn a_heart_with_four_or_five_equal_inner_knots_is_read() {
         only(read(spline("71=3", &knots, &[&right[..], &vec![[9.0, 9.0]; extra], &left].concat())))
     };
     assert!(heart(0).closed && pairs(&heart(0)).contains(&[0.0, 5.0]));
-    assert_near(area(&heart(0)), 31.5, 1e-3);
+    // A cubic from the origin sweeps 3/20 of p1×p2 + p1×p3 + 2·p2×p3.
+    assert_near(area(&heart(0)), 2.0 * 0.15 * (36.0 + 30.0 + 30.0), 1e-3);
     assert_eq!(heart(1), heart(0));
     refused(spline("71=3", &[0.0, 1.0, 2.0], &right), "4 control points, 4 weights and 3 knots");
 }
@@ -148,9 +158,13 @@ fn what_is_skipped_is_counted_and_named() {
     let layers = "0=SECTION 2=TABLES 0=LAYER 2=Off 62=-7 0=LAYER 2=Ice 70=1 0=ENDSEC";
     let ring = |extra: &str, radius: u32| format!("0=CIRCLE {extra} 10=0 20=0 40={radius} ");
     let rings = ring("8=Cut", 1) + &ring("8=OFF", 2) + &ring("8=Ice", 3) + &ring("67=1", 4);
-    let file = dxf_after(layers, &format!("{rings} 0=TEXT 0=TEXT 0=POLYLINE 70=64 0=VERTEX 10=0 20=0 0=SEQEND 0=NOVELTY 0=SPLINE"));
+    let file = dxf_after(
+        layers,
+        &format!("{rings} 0=TEXT 0=TEXT 0=POLYLINE 70=64 0=VERTEX 10=0 20=0 0=SEQEND 0=NOVELTY 0=SPLINE"),
+    );
     let sketch = read(&file);
-    for words in ["2 × TEXT", "1 × POLYLINE mesh", "1 × NOVELTY", "layer OFF", "layer Ice", "paper space", "no length"] {
+    for words in ["2 × TEXT", "1 × POLYLINE mesh", "1 × NOVELTY", "layer OFF", "layer Ice", "paper space", "no length"]
+    {
         assert_warns(&sketch, WarningKind::Dropped, words);
     }
     assert_eq!(only(sketch).layer, "Cut");
@@ -163,7 +177,10 @@ fn what_is_skipped_is_counted_and_named() {
 #[test]
 fn an_old_polyline_leaves_out_its_frame() {
     let vertices = "0=VERTEX 10=50 20=50 70=16 0=VERTEX 10=0 20=0 70=8 0=VERTEX 10=1 20=0 70=8 0=VERTEX 10=1 20=2 70=8";
-    assert_eq!(pairs(&only(read(dxf(&format!("0=POLYLINE 70=4 {vertices} 0=SEQEND"))))), [[0.0, 0.0], [1.0, 0.0], [1.0, 2.0]]);
+    assert_eq!(
+        pairs(&only(read(dxf(&format!("0=POLYLINE 70=4 {vertices} 0=SEQEND"))))),
+        [[0.0, 0.0], [1.0, 0.0], [1.0, 2.0]]
+    );
 }
 
 #[test]
@@ -178,7 +195,8 @@ fn a_drawing_in_another_plane_keeps_its_true_shape() {
 
 #[test]
 fn the_unit_comes_from_the_header_unless_the_user_knows_better() {
-    let file = |code: u32| dxf_after(&format!("0=SECTION 2=HEADER 9=$INSUNITS 70={code} 0=ENDSEC"), &rounded_l(1.0, ""));
+    let file =
+        |code: u32| dxf_after(&format!("0=SECTION 2=HEADER 9=$INSUNITS 70={code} 0=ENDSEC"), &rounded_l(1.0, ""));
     assert_eq!([0, 1, 4].map(|code| read(file(code)).unit), [Unit::Unknown, Unit::Inch, Unit::Millimetre]);
     assert_warns(&read(file(10)), WarningKind::Scale, "$INSUNITS 10");
     let overruled = read_with(file(6), |o| o.unit = Some(Unit::Millimetre));
@@ -188,7 +206,12 @@ fn the_unit_comes_from_the_header_unless_the_user_knows_better() {
 
 #[test]
 fn layer_names_follow_the_code_page() {
-    let file = |layer: &str| dxf_after("0=SECTION 2=HEADER 9=$DWGCODEPAGE 3=ANSI_1251 0=ENDSEC", &format!("0=CIRCLE 8={layer} 10=0 20=0 40=1"));
+    let file = |layer: &str| {
+        dxf_after(
+            "0=SECTION 2=HEADER 9=$DWGCODEPAGE 3=ANSI_1251 0=ENDSEC",
+            &format!("0=CIRCLE 8={layer} 10=0 20=0 40=1"),
+        )
+    };
     let legacy = encoding_rs::WINDOWS_1251.encode(&file("Рез")).0.into_owned();
     for bytes in [legacy, file("Рез").into_bytes(), file(r"\U+0420\U+0435\U+0437").into_bytes()] {
         assert_eq!(only(read(bytes)).layer, "Рез");

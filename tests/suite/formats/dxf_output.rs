@@ -34,7 +34,8 @@ impl Record {
 fn records(drawing: &Drawing, mode: DxfMode) -> Vec<Record> {
     let text = String::from_utf8(write::dxf(drawing, mode).unwrap().bytes).unwrap();
     let lines: Vec<&str> = text.lines().collect();
-    let tags: Vec<(i32, String)> = lines.chunks(2).map(|pair| (pair[0].trim().parse().unwrap(), pair[1].into())).collect();
+    let tags: Vec<(i32, String)> =
+        lines.chunks(2).map(|pair| (pair[0].trim().parse().unwrap(), pair[1].into())).collect();
     tags.chunk_by(|_, next| next.0 != 0).map(|record| Record(record.to_vec())).collect()
 }
 

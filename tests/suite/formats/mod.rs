@@ -78,7 +78,8 @@ fn assert_bounds(outline: &Outline, expected: [f64; 4]) {
 
 /// How far the outline strays from the curve, at its vertices and at `samples` places along each edge.
 fn strays(outline: &Outline, curve: &Curve, samples: u32) -> f64 {
-    let along = |(a, b): (Point, Point)| (0..=samples).map(move |i| a + (b - a) * (f64::from(i) / f64::from(samples + 1)));
+    let along =
+        |(a, b): (Point, Point)| (0..=samples).map(move |i| a + (b - a) * (f64::from(i) / f64::from(samples + 1)));
     let points: Vec<Point> = edges(outline).into_iter().flat_map(along).collect();
     curve.nearest(&points).iter().map(|nearest| nearest.distance).fold(0.0, f64::max)
 }

@@ -74,7 +74,9 @@ fn svg_digits_keep_curvature_and_arcs_stay_short() {
     for segment in PathParser::from(data[0]) {
         match segment.unwrap() {
             PathSegment::CurveTo { x1, y1, x2, y2, x, y, .. } => {
-                cubics.push(Bezier::new(&[from, Point::new(x1, y1), Point::new(x2, y2), Point::new(x, y)], None).unwrap());
+                cubics.push(
+                    Bezier::new(&[from, Point::new(x1, y1), Point::new(x2, y2), Point::new(x, y)], None).unwrap(),
+                );
                 from = Point::new(x, y);
             }
             PathSegment::LineTo { x, y, .. } => from = Point::new(x, y),
@@ -93,7 +95,10 @@ fn a_drawing_with_no_page_is_all_in_view() {
     drawing.page = None;
     let sketch = read(svg(&drawing, SvgPaint::Auto));
     let page = sketch.page.unwrap();
-    assert!(page.x < 110.0 && sketch.outlines[0].points.iter().all(|p| p.x > 0.0 && p.y > 0.0 && p.x < page.x && p.y < page.y));
+    assert!(
+        page.x < 110.0
+            && sketch.outlines[0].points.iter().all(|p| p.x > 0.0 && p.y > 0.0 && p.x < page.x && p.y < page.y)
+    );
     assert_near(area(&sketch.outlines[0]), drawing.shapes[0].curve.area(), 0.1);
 }
 
@@ -118,7 +123,10 @@ fn version_1_of_the_json_is_read_and_written_unchanged() {
     assert!(sketch.page == drawing.page && sketch.outlines.iter().all(|outline| outline.drawn));
     assert!(strays(&sketch.outlines[0], &drawing.shapes[0].curve, 0) < 1e-9);
     refused(sample.replace("\"version\": 1", "\"version\": 2"), "stored in version 2");
-    refused(sample.replace("\"to\": [100.0, 5.0]", "\"to\": [99.0, 5.0]"), "shape 1: the pieces of a curve do not meet");
+    refused(
+        sample.replace("\"to\": [100.0, 5.0]", "\"to\": [99.0, 5.0]"),
+        "shape 1: the pieces of a curve do not meet",
+    );
 }
 
 #[test]
@@ -131,8 +139,12 @@ fn resampled_points_are_even_and_carry_tangent_and_curvature() {
     assert_eq!(circle.len(), 77);
     for (i, &&(_, _, x, y, distance, tangent_x, tangent_y, curvature)) in circle.iter().enumerate() {
         let angle = -TAU * i as f64 / 76.0;
-        let expected = [25.0 + 6.0 * angle.cos(), 18.0 + 6.0 * angle.sin(), -6.0 * angle, angle.sin(), -angle.cos(), -1.0 / 6.0];
-        [x, y, distance, tangent_x, tangent_y, curvature].into_iter().zip(expected).for_each(|(a, b)| assert_near(a, b, 1e-9));
+        let expected =
+            [25.0 + 6.0 * angle.cos(), 18.0 + 6.0 * angle.sin(), -6.0 * angle, angle.sin(), -angle.cos(), -1.0 / 6.0];
+        [x, y, distance, tangent_x, tangent_y, curvature]
+            .into_iter()
+            .zip(expected)
+            .for_each(|(a, b)| assert_near(a, b, 1e-9));
     }
     assert_eq!(rows.iter().filter(|row| (row.2, row.3) == (10.0, 62.0)).count(), 2, "a corner has a row for each side");
 

@@ -137,7 +137,10 @@ fn json_points_are_found_in_any_common_arrangement() {
         (list(r#"{"x": X, "y": Y, "curve": "hook"}"#), "hook"),
         (format!(r#"{{"hook": {{"x": {}, "y": {}}}}}"#, list("X"), list("Y")), "hook"),
         (format!(r#"{{"curves": [{{"name": "hook", "points": {}}}]}}"#, list("[X, Y]")), "hook"),
-        (format!(r#"{{"properties": {{"name": "hook"}}, "geometry": {{"coordinates": [{}]}}}}"#, list("[X, Y]")), "hook"),
+        (
+            format!(r#"{{"properties": {{"name": "hook"}}, "geometry": {{"coordinates": [{}]}}}}"#, list("[X, Y]")),
+            "hook",
+        ),
     ] {
         let outline = only(read(&text));
         assert_eq!((pairs(&outline), &*outline.layer), (HOOK.to_vec(), name), "{text}");
@@ -169,6 +172,8 @@ fn other_files_get_a_way_out() {
     refused("name,a,b,c,d\nsheer,9,7,6,7\nkeel,3,1,1,2\n", "no list of points");
     refused(table("x1,y1,x2,y2\n", "X,Y,Y,X"), "'x1', 'x2' could each be x");
     refused("1\n2\n3\n", "fewer than two columns");
+    refused(table("point_id,x\n", "N,X"), "fewer than two columns");
+    refused("// a line\n[[0, 0], [1, 1]]", "comments");
     refused("%PDF-1.7\n", "pdftocairo -svg");
     refused(b"AC1027\0\0\0\0\0\x01", "the file is DWG");
     refused(b"\x89PNG\r\n\x1a\n", "faircurve trace");

@@ -20,11 +20,21 @@ fn path(data: &str) -> Outline {
 #[test]
 fn the_page_sets_the_unit_and_y_turns_up() {
     for (page, unit, size, bounds) in [
-        ("width='200mm' height='100mm' viewBox='0 0 100 50'", Unit::Millimetre, [200.0, 100.0], [20.0, 70.0, 60.0, 90.0]),
+        (
+            "width='200mm' height='100mm' viewBox='0 0 100 50'",
+            Unit::Millimetre,
+            [200.0, 100.0],
+            [20.0, 70.0, 60.0, 90.0],
+        ),
         ("width='2in' viewBox='10 0 100 50'", Unit::Inch, [2.0, 1.0], [0.0, 0.7, 0.4, 0.9]),
         ("width='72pt' height='72pt' viewBox='0 0 100 50'", Unit::Millimetre, [25.4, 25.4], [2.54, 15.24, 7.62, 17.78]),
         ("width='1in' height='1in'", Unit::Inch, [1.0, 1.0], [10.0 / 96.0, 81.0 / 96.0, 30.0 / 96.0, 91.0 / 96.0]),
-        ("width='100' height='100' viewBox='0 0 100 50' preserveAspectRatio='none'", Unit::Pixel, [100.0; 2], [10.0, 70.0, 30.0, 90.0]),
+        (
+            "width='100' height='100' viewBox='0 0 100 50' preserveAspectRatio='none'",
+            Unit::Pixel,
+            [100.0; 2],
+            [10.0, 70.0, 30.0, 90.0],
+        ),
         ("width='100%' viewBox='0 0 100 50'", Unit::Unknown, [100.0, 50.0], [10.0, 35.0, 30.0, 45.0]),
     ] {
         let sketch = read(format!("<svg {page}><rect x='10' y='5' width='20' height='10'/></svg>"));
@@ -76,14 +86,12 @@ fn short_forms_of_path_data_equal_the_long_ones() {
 
 #[test]
 fn groups_uses_and_symbols_place_their_contents() {
-    let sketch = read(svg(
-        "<defs><rect id='r' width='2' height='1'/></defs>
+    let sketch = read(svg("<defs><rect id='r' width='2' height='1'/></defs>
          <symbol id='s' viewBox='0 0 2 1'><use href='#r'/></symbol>
          <g transform='translate(10 20)' i:groupmode='layer' i:label='Cut &amp; fold'>
            <use href='#r' x='5' transform='scale(2)'/> <use href='#s' y='30' width='20' height='10'/>
          </g>
-         <rect width='2' height='1' style='transform: rotate(180); transform-origin: 50% 50%'/>",
-    ));
+         <rect width='2' height='1' style='transform: rotate(180); transform-origin: 50% 50%'/>"));
     assert_eq!(sketch.outlines.iter().map(|o| &*o.layer).collect::<Vec<_>>(), ["Cut & fold", "Cut & fold", ""]);
     assert_bounds(&sketch.outlines[0], [20.0, 78.0, 24.0, 80.0]);
     assert_bounds(&sketch.outlines[1], [10.0, 40.0, 30.0, 50.0]);
@@ -92,13 +100,13 @@ fn groups_uses_and_symbols_place_their_contents() {
 
 #[test]
 fn what_is_not_seen_is_skipped_and_named() {
-    let sketch = read(svg(
-        "<style>.off { display: none }</style> <rect width='100%' height='100%' fill='#fff'/>
+    let sketch = read(svg("<style>.off { display: none }</style> <rect width='100%' height='100%' fill='#fff'/>
          <circle r='1' class='a off'/> <g visibility='hidden'><circle r='2'/></g> <circle r='3' fill='none'/>
          <clipPath id='c'><circle r='4'/></clipPath> <circle r='5' clip-path='url(#c)'/>
-         <text>A</text> <image href='scan.png'/> <use href='other.svg#a'/>",
-    ));
-    for words in ["2 × hidden element", "neither fill nor stroke", "background", "<text>", "<image>", "outside the file"] {
+         <text>A</text> <image href='scan.png'/> <use href='other.svg#a'/>"));
+    for words in
+        ["2 × hidden element", "neither fill nor stroke", "background", "<text>", "<image>", "outside the file"]
+    {
         assert_warns(&sketch, WarningKind::Dropped, words);
     }
     assert_warns(&sketch, WarningKind::Assumption, "clip path");
@@ -131,6 +139,7 @@ fn damage_is_named_with_its_place() {
 fn endless_nesting_is_refused() {
     assert_eq!(refused(svg("<g id='a'><use href='#a'/></g>"), "contain themselves").kind(), ErrorKind::Limit);
     refused(svg(&("<g>".repeat(50_000) + &"</g>".repeat(50_000))), "nested more than");
-    let doubling: String = (0..40).map(|i| format!("<g id='a{}'><use href='#a{i}'/><use href='#a{i}'/></g>", i + 1)).collect();
+    let doubling: String =
+        (0..40).map(|i| format!("<g id='a{}'><use href='#a{i}'/><use href='#a{i}'/></g>", i + 1)).collect();
     refused(svg(&format!("<defs><g id='a0'/>{doubling}</defs><use href='#a40'/>")), "counting copies");
 }

@@ -23,6 +23,8 @@ use tags::Record;
 
 /// A BLOCK with this flag stands for another file, which is never opened.
 const EXTERNAL: i32 = 4;
+/// So many tags count as an entity, whether or not they give a segment.
+const TAGS_PER_ENTITY: usize = 32;
 /// The ends of a spline's segments are apart if they differ by more than this fraction of its size.
 const APART: f64 = 1e-6;
 
@@ -91,7 +93,9 @@ impl<'a> Reader<'a> {
     }
 
     fn entities(&mut self, records: &'a [Record<'a>], placement: &Placement<'a>) -> Result<()> {
-        self.strokes.entities.add(records.len().max(1))?;
+        // An empty block counts too, or an array of them would never end.
+        let tags: usize = records.iter().map(|record| record.tag_count()).sum();
+        self.strokes.entities.add(1 + tags / TAGS_PER_ENTITY)?;
         for group in records.chunk_by(|_, next| matches!(next.kind(), b"VERTEX" | b"SEQEND")) {
             let record = group[0];
             // Every layout has a viewport, which nobody drew.

@@ -68,6 +68,10 @@ impl<'a> Record<'a> {
         self.0[0].text()
     }
 
+    pub fn tag_count(self) -> usize {
+        self.0.len()
+    }
+
     pub fn place(self) -> Place {
         self.0[0].place
     }

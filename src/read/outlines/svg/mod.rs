@@ -106,7 +106,7 @@ impl<'a, 'input> Reader<'a, 'input> {
 
     /// `user` is the `<use>` that placed this element, if one did.
     fn element(&mut self, node: Node<'a, 'input>, user: Option<Node>, outer: &Context<'a>) -> Result<()> {
-        self.strokes.entities.add(1)?;
+        self.strokes.entities.add(self.sheet.work(node))?;
         if !node.is_element() || node.tag_name().namespace().is_some_and(|namespace| namespace != SVG) {
             return Ok(());
         }

@@ -7,8 +7,8 @@ use crate::error::{Error, Result};
 
 const PROPERTIES: [&str; 9] =
     ["display", "visibility", "fill", "stroke", "transform", "transform-origin", "transform-box", "clip-path", "mask"];
-/// Every rule is tried on every element, so their product is bounded.
-const MOST_MATCHES: usize = 200_000_000;
+/// So many rules, or bytes of attributes, take about as long as one more element.
+const WORK_PER_ELEMENT: usize = 256;
 /// Matching a selector takes time exponential in its number of parts; drawing programs write one or two.
 const LONGEST_SELECTOR: usize = 4;
 
@@ -23,12 +23,16 @@ impl<'a> Sheet<'a> {
         sheet.rules.retain(|rule| rule.declarations.iter().any(|declaration| PROPERTIES.contains(&declaration.name)));
         let parts =
             |rule: &simplecss::Rule| rule.selector.to_string().split(' ').filter(|p| !["+", ">"].contains(p)).count();
-        if sheet.rules.len().saturating_mul(document.descendants().count()) > MOST_MATCHES
-            || sheet.rules.iter().any(|rule| parts(rule) > LONGEST_SELECTOR)
-        {
+        if sheet.rules.iter().any(|rule| parts(rule) > LONGEST_SELECTOR) {
             return Err(Error::limit("the style sheet is too intricate", "Save the drawing with inline styles"));
         }
         Ok(Self(sheet))
+    }
+
+    /// How many elements `node` counts for, since its text is read and every rule is tried anew for each copy.
+    pub fn work(&self, node: Node) -> usize {
+        let bytes: usize = node.attributes().map(|attribute| 1 + attribute.value().len()).sum();
+        1 + if node.is_element() { (bytes + self.0.rules.len()) / WORK_PER_ELEMENT } else { 0 }
     }
 
     /// What is set on `node` itself.

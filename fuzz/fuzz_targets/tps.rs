@@ -1,0 +1,5 @@
+//! TPS.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| faircurve_fuzz::read(&[b"LM=", data]));
