@@ -198,7 +198,7 @@ mod tests {
     #[test]
     fn every_example_in_the_help_parses() {
         command().debug_assert();
-        for (name, lines) in EXAMPLES.into_iter().filter(|(name, _)| command().find_subcommand(name).is_some()) {
+        for (name, lines) in EXAMPLES {
             for line in lines {
                 let matches = command().try_get_matches_from(["faircurve", name].into_iter().chain(line.split(' ')));
                 matches.and_then(|matches| invocation(&matches)).unwrap_or_else(|error| panic!("{line}: {error}"));

@@ -32,6 +32,25 @@ fn one_picture_gives_the_same_curves_in_every_lossless_form() {
 }
 
 #[test]
+fn colour_polarity_and_transparency_do_not_move_the_edge() {
+    type Pixel = fn(u8) -> [u8; 4];
+    let forms: [(&str, Pixel); 4] = [
+        ("black on transparent", |level| [0, 0, 0, !level]),
+        ("white on transparent", |level| [255, 255, 255, !level]),
+        ("inverted", |level| [!level, !level, !level, 255]),
+        ("yellow on white", |level| [255, 255, level, 255]),
+    ];
+    let (folder, grey) = (Folder::new(), disc(30.0));
+    for (name, pixel) in forms {
+        let image = image::RgbaImage::from_fn(120, 100, |x, y| pixel(grey[(x, y)][0]).into());
+        folder.write(&format!("in/{name}.png"), saved(image, ImageFormat::Png));
+    }
+    let outcomes = folder.run("trace in -o out --json-lines").exits(0).outcomes();
+    assert_eq!(outcomes.len(), forms.len());
+    outcomes.iter().for_each(|outcome| assert_near(measured(outcome, "width"), 60.0, 0.05));
+}
+
+#[test]
 fn every_page_of_a_tiff_is_traced() {
     let mut file = std::io::Cursor::new(Vec::new());
     let mut encoder = tiff::encoder::TiffEncoder::new(&mut file).unwrap();
