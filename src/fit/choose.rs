@@ -1,15 +1,16 @@
 //! Which free-form curve a smooth stretch gets.
 //!
-//! The cubic fit always comes first: it is the answer where no quadratic will do, and the quadratic fit's guide.
+//! The cubic fit comes first: it is the quadratic fit's guide, and the answer where no quadratic will do. Left to choose,
+//! a stretch that bends one way is quadratic if that takes no more segments than the cubic has spans.
 
 use super::cubic::{self, End, Stretch};
-use super::quadratic::{self, Request};
+use super::quadratic::{self, Report, Request, Test};
 use super::samples::positions;
 use super::{FitOptions, Method};
 use crate::error::{Warning, WarningKind, counted, rounded};
-use crate::geometry::{BSpline, Point};
+use crate::geometry::{BSpline, Curve, Piece};
 
-/// The most quadratic segments that are tried for each span of the cubic, and beyond those. Two is usual.
+/// The most quadratic segments that are tried for each span of the cubic, and beyond those. About one is usual.
 const MOST_PER_SPAN: usize = 8;
 const MOST_EXTRA: usize = 16;
 
@@ -21,52 +22,61 @@ pub(super) fn spline(
     warnings: &mut Vec<Warning>,
 ) -> BSpline {
     let fairing = options.fairing.unwrap_or(0.0);
-    let insists = options.method == Method::Quadratic;
-    let prefers = insists || options.rational || options.published;
     // A quadratic's curvature is never zero, so it cannot continue a line with G2.
     let continues_line = stretch.ends.iter().any(|end| matches!(end, End::Straight(_)));
-    if options.method == Method::Cubic || continues_line || segments.is_some() && !prefers {
+    if options.method == Method::Cubic || continues_line {
         return cubic::fit(stretch, fairing, segments);
     }
+    let insists = options.method == Method::Quadratic;
     let cubic = cubic::fit(stretch, if insists { 0.0 } else { fairing }, None);
+    let found = quadratic(stretch, &cubic, options, segments);
+    if insists {
+        let warning = compromise(found.as_ref(), stretch, segments);
+        warnings.extend(warning.filter(|warning| !warnings.contains(warning)));
+    }
+    found.unwrap_or_else(|| if segments.is_some() { cubic::fit(stretch, fairing, segments) } else { cubic })
+}
+
+fn quadratic(stretch: &Stretch, cubic: &BSpline, options: &FitOptions, segments: Option<usize>) -> Option<BSpline> {
     let (guide, Stretch { samples, judge, .. }) = (cubic.beziers(), *stretch);
     let request = Request {
         points: &positions(samples),
         weights: &samples.iter().map(|sample| sample.weight).collect::<Vec<_>>(),
+        scatter: samples[samples.len() / 2].weight.sqrt().recip(),
         closed: stretch.closed,
         guide: &guide,
         tangents: stretch.ends.map(End::direction),
         rational: options.rational,
         published: options.published,
-        fairing,
-        may_inflect: insists,
+        fairing: options.fairing.unwrap_or(0.0),
+        may_inflect: options.method == Method::Quadratic,
     };
-    let misfit = |residuals: &[f64], report: &mut dyn FnMut(usize, f64)| {
+    if let Some(count) = segments {
+        return quadratic::with_segments(&request, count);
+    }
+    let misfit = |residuals: &[f64], report: Report| {
         let mut sums = Vec::with_capacity(samples.len() + 1);
         judge.squares(samples.iter().zip(residuals.iter().copied()), &mut sums, report);
     };
-    let most = if prefers { MOST_PER_SPAN * guide.len() + MOST_EXTRA } else { guide.len() };
-    let found = match segments {
-        Some(count) => quadratic::with_segments(&request, count),
-        None => quadratic::fewest(&request, most, &misfit),
-    };
-    if insists {
-        warnings.extend(compromise(found.as_ref(), stretch, segments));
-    }
-    found.unwrap_or_else(|| if segments.is_some() { cubic::fit(stretch, fairing, segments) } else { cubic })
+    let is_asked_for = request.may_inflect || options.rational || options.published;
+    let most = if is_asked_for { MOST_PER_SPAN * guide.len() + MOST_EXTRA } else { guide.len() };
+    quadratic::fewest(&request, most, Test { misfit: &misfit, allowance: &|i| judge.allows(&samples[i]) })
 }
 
 /// What a user who asked for the quadratic fit should know about this stretch.
 fn compromise(found: Option<&BSpline>, stretch: &Stretch, segments: Option<usize>) -> Option<Warning> {
-    let place = |p: Point| format!("({}, {})", rounded(p.x), rounded(p.y));
-    let from = place(stretch.samples[0].at);
+    let start = stretch.samples[0].at;
+    let stretch_from = format!("the stretch from ({}, {})", rounded(start.x), rounded(start.y));
     let message = match (found, segments) {
         (None, Some(count)) => {
-            let asked = counted(count, "quadratic segment");
-            format!("{asked} cannot follow the stretch from {from}, so it is cubic. Allow more segments")
+            format!("{} cannot follow {stretch_from}, so it is cubic. Allow more", counted(count, "quadratic segment"))
         }
-        (None, None) => format!("no quadratic spline fits the stretch from {from}, so it is cubic"),
-        (Some(_), _) => return None,
+        (None, None) => format!("no quadratic spline fits {stretch_from}, so it is cubic"),
+        (Some(spline), _) => {
+            let joins = Curve::trusted(vec![Piece::Spline(spline.clone())], stretch.closed).joins();
+            joins.iter().find(|join| !join.is_fair() && join.curvatures[0] * join.curvatures[1] < 0.0)?;
+            "the curve is only G1 where it inflects, as quadratics must be; --method auto is G2 there too".to_owned()
+        }
     };
     Some(Warning::new(WarningKind::Compromise, message))
 }

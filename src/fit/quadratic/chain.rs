@@ -10,7 +10,7 @@
 //! In the log-odds of s this system is diagonally dominant, so every convex polygon has exactly one G2 chain.
 
 use super::segment::Segment;
-use crate::geometry::{BSpline, Knots, Point};
+use crate::geometry::{BSpline, Knots, Point, polyline};
 use crate::numeric::skyline::Skyline;
 
 /// The relative jump in curvature at which Newton's method stops.
@@ -32,6 +32,13 @@ pub(super) struct Chain {
 impl Chain {
     pub fn len(&self) -> usize {
         self.segments.len()
+    }
+
+    /// The arc length, a little short.
+    pub fn length(&self) -> f64 {
+        let chords =
+            |segment: &Segment| polyline::length(&[0.0, 0.25, 0.5, 0.75, 1.0].map(|t| segment.motion(t).0), false);
+        self.segments.iter().map(chords).sum()
     }
 
     /// The joins that have a segment on both sides.

@@ -21,8 +21,11 @@ const GRADING_SPREAD: f64 = 1.0;
 const WEIGHT_SPREAD: f64 = 0.5;
 /// The first damping, as a multiple of a segment's mean cost for a unit of relative change.
 const FIRST_DAMPING: f64 = 0.3;
-/// The least damping, and the greatest, at which no step is left to take.
-const DAMPING_RANGE: (f64, f64) = (1e-4, 1e7);
+const LEAST_DAMPING: f64 = 1e-4;
+/// After this many worse trials in a row, each damped eight times more, no step is left to take.
+const REJECTIONS: usize = 6;
+/// A chain of up to this many segments moves as one, so it is damped as one.
+const NEIGHBOURHOOD: usize = 6;
 /// The most that one step may change the logarithm of a leg, a turn or a weight.
 const LONGEST_STEP: f64 = 1.0;
 /// Solves for one step, while the damping of single segments is raised.
@@ -62,6 +65,8 @@ pub(super) struct Descent<'a> {
     pub rational: bool,
     pub fixed_tangents: [bool; 2],
     pub fairing: Option<Fairing>,
+    /// No step may stretch the curve beyond this. A spike between two samples would cost nothing else.
+    pub longest: f64,
 }
 
 /// The cost of a chain, in the parts that are weighed differently.
@@ -106,7 +111,7 @@ impl Descent<'_> {
         let (count, jump_weight) = (fitted.chain.len(), self.jump_weight(&fitted.chain));
         let mut equations = Equations::new(&fitted.chain, freedom);
         let (mut damping, mut caution) = (FIRST_DAMPING, vec![1.0; count]);
-        let mut cost = self.cost(&fitted, jump_weight);
+        let (mut cost, longest) = (self.cost(&fitted, jump_weight), self.longest.max(fitted.chain.length()));
         for _ in 0..effort.steps {
             let variance = cost.squares / self.samples.len() as f64;
             let before = cost.total(variance);
@@ -114,24 +119,42 @@ impl Descent<'_> {
                 break;
             }
             let model = self.model(&fitted, variance, jump_weight);
+            let mut rejections = 0;
             loop {
-                let stepped =
-                    self.step(&fitted.chain, &model, &mut equations, damping * before / count as f64, &mut caution);
-                let tried = stepped.map(|chain| fitted.moved(chain, self.samples));
+                let unit = damping * before / count as f64;
+                let stepped = self.step(&fitted.chain, &model, &mut equations, unit, &mut caution);
+                let tried =
+                    stepped.filter(|chain| chain.length() <= longest).map(|chain| fitted.moved(chain, self.samples));
+                rejections += 1;
                 match tried.map(|tried| (self.cost(&tried, jump_weight), tried)) {
                     Some(better) if better.0.total(variance) < before => break (cost, fitted) = better,
-                    Some((same, _)) if same.total(variance) < before * (1.0 + effort.gain / 10.0) => return fitted,
-                    _ if damping > DAMPING_RANGE.1 => return fitted,
+                    _ if rejections == REJECTIONS => return fitted,
+                    Some((_, worse)) if count > NEIGHBOURHOOD && self.blame(&fitted, &worse, &mut caution) => {}
                     _ => damping *= 8.0,
                 }
             }
             if before - cost.total(variance) < effort.gain * before {
                 break;
             }
-            damping = (damping / 4.0).max(DAMPING_RANGE.0);
+            damping = (damping / 4.0).max(LEAST_DAMPING);
             caution.iter_mut().for_each(|caution| *caution = (*caution / 2.0).max(1.0));
         }
         fitted
+    }
+
+    /// Raises the `caution` round the segments whose samples a rejected step served worst, if there are any.
+    fn blame(&self, old: &Fitted, new: &Fitted, caution: &mut [f64]) -> bool {
+        let mut losses = vec![0.0; caution.len()];
+        for (sample, (old, new)) in self.samples.iter().zip(old.feet.iter().zip(&new.feet)) {
+            losses[old.segment] += sample.weight * (new.offset * new.offset - old.offset * old.offset);
+        }
+        let worst = losses.iter().copied().fold(0.0, f64::max);
+        for m in (0..losses.len()).filter(|&m| losses[m] > worst / 10.0) {
+            for (near, factor) in [(old.chain.before(m), 4.0), (m, 16.0), ((m + 1) % losses.len(), 4.0)] {
+                caution[near] *= factor;
+            }
+        }
+        losses.iter().sum::<f64>() > 0.0
     }
 
     fn jump_weight(&self, chain: &Chain) -> f64 {

@@ -1,6 +1,6 @@
 //! The smooth reference that a quadratic fit starts from, measured along its length and cut into one-way runs.
 
-use crate::geometry::{Bezier, Point, polyline};
+use crate::geometry::{Bezier, Point, SegmentTree, polyline};
 
 /// Stations on each span of the guide: enough to follow a cubic's turning and to bracket its inflections.
 const STATIONS: usize = 10;
@@ -12,6 +12,23 @@ const FLAT: f64 = 1e-6;
 const WIDEST_TURN: f64 = 2.8;
 /// However few points a run holds, a bend deeper than a quarter of the scatter, 1/√16, is kept.
 const FEWEST_WITNESSES: f64 = 16.0;
+/// A point that is off the guide by this share of its distance from the last one may have been placed too early, and the
+/// guide is searched for this many such distances ahead.
+const SUSPECT: f64 = 0.1;
+const DETOUR: f64 = 4.0;
+/// A turn of this many radians each way is an inflection, whatever the scatter.
+const PLAIN_TURN: f64 = 0.15;
+
+/// Whether `spans` plainly turn both ways. This takes a small part of the time of [`Guide::new`].
+pub(super) fn plainly_inflects(spans: &[Bezier]) -> bool {
+    let (mut left, mut right, mut last) = (0.0, 0.0, Point::ZERO);
+    let halves = spans.iter().flat_map(|span| [span.at(0.5) - span.start(), span.end() - span.at(0.5)]);
+    halves.map(Point::unit).any(|direction| {
+        let sine = std::mem::replace(&mut last, direction).cross(direction);
+        (left, right) = (left + sine.max(0.0), right - sine.min(0.0));
+        f64::min(left, right) > PLAIN_TURN
+    })
+}
 
 /// A place on the guide.
 #[derive(Clone, Copy, Debug)]
@@ -130,9 +147,20 @@ impl Guide {
         self.runs.iter().map(|run| self.needs(run)).sum::<usize>().max(if self.closed { 3 } else { 1 })
     }
 
-    /// About how far a run stands off its chord.
+    /// About how deep the hollow is that a run makes: how far the curve gets from a line at the run's mean heading.
     fn depth(&self, run: &Run) -> f64 {
-        if self.turn(run) < FLAT { 0.0 } else { self.turn(run) * self.extent(run) / 8.0 }
+        if self.turn(run) < FLAT {
+            return 0.0;
+        }
+        let level = (self.stations[run.first].heading + self.stations[run.last].heading) / 2.0;
+        let rise = |pair: &[Station], side: f64| {
+            side * ((pair[0].heading + pair[1].heading) / 2.0 - level) * (pair[1].along - pair[0].along)
+        };
+        let before = self.stations[..=run.first].windows(2).rev().map(|pair| rise(pair, -run.side));
+        let after = self.stations[run.last..].windows(2).map(|pair| rise(pair, run.side));
+        let flanks = [before.take_while(|&r| r > 0.0).sum::<f64>(), after.take_while(|&r| r > 0.0).sum()];
+        let own = self.turn(run) * self.extent(run) / 8.0;
+        ((own + flanks[0]) * (own + flanks[1])).sqrt()
     }
 
     /// Gives up the runs whose bend is lost in the `scatter` of `count` points about the guide.
@@ -196,11 +224,26 @@ impl Guide {
         Station { point, heading: heading + Point::from_angle(heading).turn_to(velocity), along }
     }
 
-    /// The distance to the guide from a point that lies beside `along`.
-    pub fn distance(&self, point: Point, along: f64) -> f64 {
+    /// The distance to the guide from a point that lies beside `along`, positive on its left.
+    pub fn offset(&self, point: Point, along: f64) -> f64 {
         let (i, fraction) = self.bracket(along);
         let (span, t) = self.parameter(i, fraction);
-        span.at(span.foot(point, t, 1.0 / STATIONS as f64)).distance(point)
+        let [foot, velocity, _] = span.derivatives(span.foot(point, t, 1.0 / STATIONS as f64));
+        velocity.unit().cross(point - foot)
+    }
+
+    /// The line through the stations of one lap, for [`Self::nearest`].
+    pub fn tree(&self) -> SegmentTree {
+        SegmentTree::new(self.stations[..=self.lap()].iter().map(|station| station.point).collect())
+    }
+
+    /// How far along the guide `point` lies, and how far from it, wherever that is.
+    pub fn nearest(&self, tree: &SegmentTree, point: Point, near: f64) -> (f64, f64) {
+        let hit = tree.nearest(point, self.bracket(near).0 % self.lap());
+        let (from, to) = (self.stations[hit.segment].along, self.stations[hit.segment + 1].along);
+        let (span, t) = self.parameter(hit.segment, hit.fraction);
+        let distance = span.at(span.foot(point, t, 1.0 / STATIONS as f64)).distance(point);
+        (from + hit.fraction * (to - from), distance.min(hit.square.sqrt()))
     }
 
     /// How far along the guide each of the ordered `points` lies, within the first lap.
@@ -232,6 +275,15 @@ impl Guide {
                     found if found.1 < best.1 => (edge, best) = (other, found),
                     _ => break,
                 }
+            }
+            // The walk can stop short of a tight bend that lies between two points.
+            let stride = point.distance(last);
+            if best.1 > (SUSPECT * stride).powi(2) {
+                let from = self.bracket(along).0;
+                let ahead =
+                    (from..self.stations.len() - 1).take_while(|&i| self.stations[i].along < along + DETOUR * stride);
+                let nearest = ahead.map(|i| (i % lap, onto(point, i))).min_by(|a, b| a.1.1.total_cmp(&b.1.1));
+                (edge, best) = nearest.filter(|found| found.1.1 < best.1 / 2.0).unwrap_or((edge, best));
             }
             along = self.stations[edge].along * (1.0 - best.0) + self.stations[edge + 1].along * best.0;
             last = point;

@@ -49,6 +49,18 @@ impl Layout {
         Self(guide.runs.iter().enumerate().map(spread).collect())
     }
 
+    /// Adds a join in the middle of each `chosen` segment.
+    pub fn split(&mut self, chosen: &[bool]) {
+        let mut chosen = chosen.iter();
+        for run in &mut self.0 {
+            let halved = run
+                .windows(2)
+                .zip(&mut chosen)
+                .flat_map(|(pair, halve)| [halve.then_some((pair[0] + pair[1]) / 2.0), Some(pair[1])]);
+            *run = [run[0]].into_iter().chain(halved.flatten()).collect();
+        }
+    }
+
     /// The places of all the joins and both ends, in order.
     pub fn places(&self) -> Vec<f64> {
         let mut places = vec![self.0[0][0]];

@@ -26,6 +26,7 @@ mod chain;
 mod descent;
 mod equations;
 mod fairing;
+mod fewest;
 mod guide;
 mod layout;
 mod paper;
@@ -36,6 +37,7 @@ mod setting;
 mod simplex;
 mod steps;
 
-pub(super) use search::{fewest, with_segments};
+pub(super) use fewest::{Report, Test, fewest};
+pub(super) use search::with_segments;
 pub(super) use setting::Request;
 pub use steps::{Problem, Step, exact_g2, g0_chain, g1_chain, g2_spline, polish, uniform_c1, uniform_g2};

@@ -3,14 +3,14 @@
 use super::chain::Chain;
 use super::descent::{Descent, Tie};
 use super::fairing::Fairing;
-use super::guide::Guide;
+use super::guide::{Guide, plainly_inflects};
 use super::layout::{Layout, Spacing};
 use super::samples::{Fitted, Sample, fillers};
 use crate::geometry::{Affine, BSpline, Bezier, Knots, Point, polyline};
 use crate::numeric::statistics::median;
 
-/// Points whose distance from the guide is measured to learn their scatter; enough for a tenth of its value.
-const PROBES: usize = 48;
+/// How much longer than the guide a fit may grow.
+const LONGEST: f64 = 1.15;
 
 /// A stretch without corners, and what is asked of its fit.
 #[derive(Clone, Copy)]
@@ -19,6 +19,8 @@ pub(in crate::fit) struct Request<'a> {
     pub points: &'a [Point],
     /// Relative inverse variances.
     pub weights: &'a [f64],
+    /// How far a usual point is from the true curve. Bends of the guide that are lost in it are no inflections.
+    pub scatter: f64,
     pub closed: bool,
     /// A fair curve through the same points, which gives tangents and says where they truly inflect.
     pub guide: &'a [Bezier],
@@ -50,6 +52,9 @@ impl Setting {
     /// `None` if the guide has no length, or inflects where it may not.
     pub fn new(request: &Request) -> Option<Self> {
         let &Request { points, weights, closed, tangents, rational, fairing, .. } = request;
+        if !request.may_inflect && plainly_inflects(request.guide) {
+            return None;
+        }
         let ends = [points[0], points[points.len() - 1]];
         let scale: f64 =
             request.guide.iter().map(|span| polyline::length(&[0.0, 0.5, 1.0].map(|t| span.at(t)), false)).sum();
@@ -60,6 +65,10 @@ impl Setting {
         let spans =
             request.guide.iter().map(|span| span.mapped(inward).mapped(Affine::scale(1.0 / scale, 1.0 / scale)));
         let mut guide = Guide::new(spans.collect(), closed);
+        guide.ignore_ripples(request.scatter / scale, points.len());
+        if guide.runs.len() > 1 && !request.may_inflect {
+            return None;
+        }
         let points: Vec<Point> = points.iter().map(|&point| (point - ends[0]) / scale).collect();
         let (places, typical) = (guide.places(&points), median(weights.iter().copied()));
         let sample = |i: usize| {
@@ -67,13 +76,6 @@ impl Setting {
             Sample { point: points[i], weight: if is_end { 1.0 } else { weights[i] / typical }, along: places[i] }
         };
         let samples: Vec<Sample> = (0..points.len()).map(sample).collect();
-        if guide.runs.len() > 1 {
-            let probes = samples.iter().step_by(samples.len().div_ceil(PROBES));
-            guide.ignore_ripples(median(probes.map(|s| guide.distance(s.point, s.along))), samples.len());
-        }
-        if guide.runs.len() > 1 && !request.may_inflect {
-            return None;
-        }
         Some(Self { guide, given: samples.len(), samples, scale, rational, ends, tangents, fairing })
     }
 
@@ -92,6 +94,7 @@ impl Setting {
             rational: self.rational,
             fixed_tangents: self.tangents.map(|tangent| tangent.is_some()),
             fairing: Fairing::new(self.fairing, self.guide.length, self.guide.total_turn(), mass),
+            longest: LONGEST * self.guide.length,
         }
     }
 
@@ -109,6 +112,13 @@ impl Setting {
             let layout = Layout::new(&self.guide, segments, spacing);
             Some((self.lay(&layout, descent)?, layout))
         })
+    }
+
+    /// A sound start with `least` segments, or with a few more if those give none.
+    pub fn first_sound(&self, least: usize, most: usize, descent: &Descent) -> Option<(Fitted, Layout)> {
+        let least = least.max(self.guide.fewest_segments());
+        let counts = std::iter::successors(Some(least), |count| Some(count + count.div_ceil(4)));
+        counts.take_while(|&count| count <= most).find_map(|count| self.start(count, descent))
     }
 
     /// A chain in the request's coordinates, with its ends exactly where they were.

@@ -28,7 +28,8 @@ impl Problem {
         let FitOptions { start_tangent, end_tangent, .. } = *options;
         let smooth =
             FitOptions { method: Method::Cubic, no_corners: true, start_tangent, end_tangent, ..Default::default() };
-        let guide = fit(&Sketch::new(vec![outline.clone()], Unit::default()), &smooth)?.shapes.swap_remove(0).curve;
+        let guide = fit(&Sketch::new(vec![outline.clone()], Unit::default()), &smooth)?.shapes.swap_remove(0);
+        let (scatter, guide) = (guide.deviation.rms, guide.curve);
         let (mut points, closed) = (outline.points.clone(), guide.is_closed());
         points.dedup();
         points.pop_if(|last| closed && *last == outline.points[0]);
@@ -38,6 +39,7 @@ impl Problem {
         let request = Request {
             points: &points,
             weights: &vec![1.0; points.len()],
+            scatter,
             closed,
             guide: guide.beziers(),
             tangents: [start_tangent, end_tangent]

@@ -1,0 +1,258 @@
+//! The fewest segments that pass a test.
+//!
+//! A chain grows by halving its failing segments and letting every join slide. That finds few segments, but on a wild
+//! outline it can settle where no halving helps. Then the joins are halved on the guide instead, which needs more of them
+//! but must end: the more joins a chain has on the guide, the nearer it is to the guide.
+
+use super::chain::Chain;
+use super::descent::{Descent, Effort, Tie};
+use super::paper::Paper;
+use super::samples::Fitted;
+use super::search::{CLOSER, ROUGH, worst_apart};
+use super::setting::{Request, Setting};
+use crate::geometry::BSpline;
+
+const GLANCE: Effort = Effort { steps: 1, gain: 0.0 };
+/// Up to this many segments, a fit with all that are allowed is cheap enough to screen out hopeless stretches, and a
+/// fit with one fewer is cheap enough to try.
+const FEW: usize = 16;
+/// The scores above which a glance, and a rough fit, will not come to pass with more effort.
+const HOPELESS: f64 = 7.0;
+const PROMISING: f64 = 1.5;
+/// Growth ends after this many rounds in which neither the score nor the failing part falls by a twentieth.
+const PATIENCE: usize = 4;
+const PROGRESS: f64 = 0.95;
+/// After a round without progress, a failing point's weight grows by this factor.
+const EMPHASIS: f64 = 3.0;
+/// Rounds of halving on the guide. Each divides the distance from it by up to 16.
+const HALVINGS: usize = 12;
+/// Where the guide itself fails, this many points on each side may score this multiple of what it does.
+const EXCUSED: usize = 4;
+const LENIENCE: f64 = 1.2;
+/// A failing segment beside one this many times as long is not the one that needs halving.
+const LOPSIDED: f64 = 3.0;
+/// How many more segments than the polished fit the published method is given to pass with.
+const PUBLISHED_EXTRA: usize = 12;
+
+/// Between the points, a chain may be this many allowances from the guide: each of them may be one from the truth.
+const LEEWAY: f64 = 2.0;
+/// Where on each segment that is checked.
+const PROBES: [f64; 5] = [0.0, 0.25, 0.45, 0.55, 0.75];
+
+/// Takes the index of a point, and the square of a score there. A score above 1 fails.
+pub(in crate::fit) type Report<'a> = &'a mut dyn FnMut(usize, f64);
+
+/// The test that a fit must pass.
+#[derive(Clone, Copy)]
+pub(in crate::fit) struct Test<'a> {
+    /// Judges the signed distances of all the request's points.
+    pub misfit: &'a dyn Fn(&[f64], Report),
+    /// The distance that the point of this index may be from the curve.
+    pub allowance: &'a dyn Fn(usize) -> f64,
+}
+
+/// The spline that passes `test` with the fewest segments found, if `most` are enough.
+pub(in crate::fit) fn fewest(request: &Request, most: usize, test: Test) -> Option<BSpline> {
+    let prepared = |request: &Request| {
+        let mut setting = Setting::new(request).filter(|setting| setting.guide.fewest_segments() <= most)?;
+        setting.fill_gaps(most.min(2 * request.guide.len()));
+        Some(setting)
+    };
+    let setting = prepared(request)?;
+    if let Some(line) = setting.straight(1) {
+        return Some(line);
+    }
+    let search = Search::new(&setting, test, request.may_inflect);
+    let found = if most <= FEW { search.attempt(most) } else { search.grow(most) };
+    let fitted = match found {
+        Some(fitted) => search.thin(fitted),
+        None if request.may_inflect => {
+            let exact = prepared(&Request { scatter: 0.0, ..*request })?;
+            Search::new(&exact, test, true).follow(most)?
+        }
+        None => return None,
+    };
+    let fitted = if request.published { search.published(fitted.chain.len(), most)? } else { fitted };
+    Some(setting.restored(&fitted.chain).spline())
+}
+
+struct Search<'a> {
+    setting: &'a Setting,
+    descent: Descent<'a>,
+    test: Test<'a>,
+    /// For each point, the squared score that passes there; empty if that is 1 everywhere.
+    bars: Vec<f64>,
+}
+
+/// A chain, and the worst score at each of the request's points.
+struct Judged {
+    fitted: Fitted,
+    scores: Vec<f64>,
+}
+
+impl Judged {
+    fn worst(&self) -> f64 {
+        self.scores.iter().copied().fold(0.0, f64::max)
+    }
+
+    fn passes(&self) -> bool {
+        self.worst() <= 1.0
+    }
+}
+
+/// The worst of the points' `scores` on each segment of `fitted`.
+fn by_segment(fitted: &Fitted, scores: &[f64]) -> Vec<f64> {
+    let mut worst = vec![0.0f64; fitted.chain.len()];
+    fitted.feet.iter().zip(scores).for_each(|(foot, &score)| worst[foot.segment] = worst[foot.segment].max(score));
+    worst
+}
+
+impl<'a> Search<'a> {
+    /// A `lenient` search asks for no better than the guide does, where even that fails.
+    fn new(setting: &'a Setting, test: Test<'a>, lenient: bool) -> Self {
+        let mut bars = Vec::new();
+        if lenient {
+            let given = &setting.samples[..setting.given];
+            let offsets: Vec<f64> =
+                given.iter().map(|s| setting.guide.offset(s.point, s.along) * setting.scale).collect();
+            bars = vec![1.0f64; given.len()];
+            (test.misfit)(&offsets, &mut |i, square| {
+                if square > 1.0 {
+                    let near = i.saturating_sub(EXCUSED)..(i + EXCUSED + 1).min(given.len());
+                    bars[near].iter_mut().for_each(|bar| *bar = bar.max(LENIENCE * LENIENCE * square));
+                }
+            });
+        }
+        Self { setting, descent: setting.descent(&setting.samples, Tie::Curvature), test, bars }
+    }
+
+    fn judge(&self, fitted: Fitted) -> Judged {
+        let feet = &fitted.feet[..self.setting.given];
+        let residuals: Vec<f64> = feet.iter().map(|foot| foot.offset * self.setting.scale).collect();
+        let mut scores = vec![0.0f64; feet.len()];
+        (self.test.misfit)(&residuals, &mut |i, square| scores[i] = scores[i].max(square));
+        scores
+            .iter_mut()
+            .enumerate()
+            .for_each(|(i, score)| *score = (*score / self.bars.get(i).unwrap_or(&1.0)).sqrt());
+        if scores.iter().all(|&score| score <= PROMISING) {
+            self.judge_between(&fitted, &mut scores);
+        }
+        Judged { fitted, scores }
+    }
+
+    /// Raises the score of each point beside which the chain and the guide part, as seen from either.
+    fn judge_between(&self, fitted: &Fitted, scores: &mut [f64]) {
+        let Setting { guide, samples, given, scale, .. } = self.setting;
+        let mut places: Vec<(f64, usize)> = samples[..*given].iter().map(|sample| sample.along).zip(0..).collect();
+        places.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut blame = |along: f64, distance: f64| {
+            let next = places.partition_point(|place| place.0 < along).clamp(1, given - 1);
+            let (before, after) = (places[next - 1].1, places[next].1);
+            let score = distance * scale / (LEEWAY * (self.test.allowance)(before).max((self.test.allowance)(after)));
+            [before, after].into_iter().filter(|_| score > 1.0).for_each(|i| scores[i] = scores[i].max(score));
+        };
+        samples.iter().zip(&fitted.feet).skip(*given).for_each(|(filler, foot)| blame(filler.along, foot.offset.abs()));
+        let (tree, mut along) = (guide.tree(), 0.0);
+        for point in fitted.chain.segments.iter().flat_map(|segment| PROBES.map(|t| segment.motion(t).0)) {
+            let distance;
+            (along, distance) = guide.nearest(&tree, point, along);
+            blame(along, distance);
+        }
+    }
+
+    /// A rough fit, taken further if it passes or nearly does.
+    fn settle(&self, descent: &Descent, fitted: Fitted) -> Judged {
+        let rough = self.judge(descent.run(fitted, ROUGH));
+        if rough.worst() > PROMISING {
+            return rough;
+        }
+        let closer = self.judge(descent.run(rough.fitted.clone(), CLOSER));
+        if rough.passes() && !closer.passes() { rough } else { closer }
+    }
+
+    /// A fresh fit of that many `segments`, if it passes.
+    fn attempt(&self, segments: usize) -> Option<Fitted> {
+        let start = self.setting.start(segments, &self.descent)?.0;
+        let glance = self.judge(self.descent.run(start, GLANCE));
+        let settled = (glance.worst() < HOPELESS).then(|| self.settle(&self.descent, glance.fitted))?;
+        settled.passes().then_some(settled.fitted)
+    }
+
+    /// Takes one segment after another from a short chain, while it still passes.
+    fn thin(&self, mut fitted: Fitted) -> Fitted {
+        while (self.setting.guide.fewest_segments() + 1..=FEW).contains(&fitted.chain.len()) {
+            let Some(fewer) = self.attempt(fitted.chain.len() - 1) else { break };
+            fitted = fewer;
+        }
+        fitted
+    }
+
+    /// Halves failing segments until none is left.
+    fn grow(&self, most: usize) -> Option<Fitted> {
+        let (mut fitted, _) = self.setting.first_sound(self.setting.guide.span_count() / 2, most, &self.descent)?;
+        let (mut samples, mut best, mut idle) = (self.setting.samples.clone(), [f64::INFINITY; 2], 0);
+        while idle < PATIENCE {
+            let settled = self.settle(&Descent { samples: &samples, ..self.descent }, fitted);
+            if settled.passes() {
+                return Some(settled.fitted);
+            }
+            let now = [settled.worst(), settled.scores.iter().filter(|&&score| score > 1.0).count() as f64];
+            idle = if (0..2).any(|k| now[k] < PROGRESS * best[k]) { 0 } else { idle + 1 };
+            best = [0, 1].map(|k| best[k].min(now[k]));
+            for (sample, _) in samples.iter_mut().zip(&settled.scores).filter(|pair| idle > 0 && *pair.1 > 1.0) {
+                sample.weight *= EMPHASIS;
+            }
+            let Judged { fitted: old, scores } = settled;
+            let count = old.chain.len();
+            let failing = worst_apart(&by_segment(&old, &scores), 1.0, 2, most - count, old.chain.closed);
+            let mut chosen = vec![false; count];
+            (0..count).filter(|&m| failing[m]).for_each(|m| chosen[culprit(&old.chain, m)] = true);
+            fitted = Some(old.split(&chosen, &samples)).filter(|split| split.chain.len() > count)?;
+        }
+        None
+    }
+
+    /// Halves segments on the guide until the chain through their joins passes, as it is or once it is fitted.
+    fn follow(&self, most: usize) -> Option<Fitted> {
+        let (mut laid, mut layout) = self.setting.first_sound(self.setting.guide.span_count(), most, &self.descent)?;
+        for _ in 0..HALVINGS {
+            let (settled, plain) = (self.settle(&self.descent, laid.clone()), self.judge(laid));
+            if settled.passes() || plain.passes() {
+                return Some(if settled.passes() { settled.fitted } else { plain.fitted });
+            }
+            let failing = |scores: &[f64]| by_segment(&plain.fitted, scores).into_iter().map(|score| score > 1.0);
+            let mut chosen: Vec<bool> =
+                failing(&settled.scores).zip(failing(&plain.scores)).map(|(a, b)| a && b).collect();
+            if !chosen.contains(&true) {
+                chosen = failing(&plain.scores).collect();
+            }
+            let mut halved = chosen.clone();
+            (0..chosen.len()).filter(|&m| chosen[m]).for_each(|m| halved[culprit(&plain.fitted.chain, m)] = true);
+            layout.split(&halved);
+            laid = self.setting.lay(&layout, &self.descent).filter(|laid| laid.chain.len() <= most)?;
+        }
+        None
+    }
+
+    /// The first fit by the paper's steps alone that passes, from `least` segments on.
+    fn published(&self, least: usize, most: usize) -> Option<Fitted> {
+        let counts = least..=most.min(least + PUBLISHED_EXTRA);
+        let fits = counts.filter_map(|count| Paper::new(self.setting, count).three_steps(self.setting));
+        fits.map(|fitted| self.judge(fitted)).find(Judged::passes).map(|judged| judged.fitted)
+    }
+}
+
+/// The segment to halve when `failing` fails: itself, or a far longer one nearby that holds it back.
+fn culprit(chain: &Chain, failing: usize) -> usize {
+    let reach = |m: usize| chain.segments[m].reach();
+    let mut found = failing;
+    loop {
+        let before = chain.joins().contains(&found).then(|| chain.before(found));
+        let after = Some(chain.after(found)).filter(|&m| m < chain.len());
+        match before.into_iter().chain(after).max_by(|&a, &b| reach(a).total_cmp(&reach(b))) {
+            Some(longer) if reach(longer) > LOPSIDED * reach(found) => found = longer,
+            _ => return found,
+        }
+    }
+}
