@@ -11,6 +11,7 @@ pub mod pipeline;
 mod radial;
 pub mod read;
 mod smooth;
+mod styling;
 pub mod write;
 
 pub use error::{Error, ErrorKind, Result, Warning, WarningKind};
@@ -18,3 +19,4 @@ pub use extract::{ExtractOptions, extract};
 pub use fit::{FitOptions, Method, fit, quadratic};
 pub use radial::RadialOptions;
 pub use smooth::{constrained, periodic};
+pub use styling::{Experiment, PaperFigures, StudyOptions};

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{FitJob, Format, PeriodicJob, SmoothJob, TraceJob};
+use super::{FitJob, Format, PeriodicJob, SmoothJob, StylingJob, TraceJob};
 use crate::error::{Error, Result, Warning};
 pub(crate) use crate::write::records::Record;
 use crate::write::report::Exhibit;
@@ -25,6 +25,8 @@ pub enum Job {
     Smooth(SmoothJob),
     /// Fit a periodic smoothing spline to a table
     Periodic(PeriodicJob),
+    /// Show the quadratic fit of one line step by step, or beside other curves
+    Styling(StylingJob),
 }
 
 impl Job {
@@ -34,6 +36,7 @@ impl Job {
             Self::Fit(job) => job,
             Self::Smooth(job) => job,
             Self::Periodic(job) => job,
+            Self::Styling(job) => job,
         }
     }
 }

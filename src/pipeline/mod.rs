@@ -21,6 +21,7 @@ mod outcome;
 mod plan;
 mod run;
 mod store;
+mod styling;
 mod tables;
 
 pub use batch::{Batch, Format, Pipeline};
@@ -29,4 +30,5 @@ pub use job::Job;
 pub use outcome::{Outcome, Status};
 pub use plan::Plan;
 pub use store::stop_writing;
+pub use styling::StylingJob;
 pub use tables::{ColumnOptions, Comparison, Interval, PeriodicJob, SampleOptions, SmoothJob};

@@ -7,6 +7,7 @@ pub use curves::{DxfMode, Export, SvgPaint, csv, dxf, json, svg};
 pub(crate) mod chart;
 pub(crate) mod figure;
 pub(crate) mod functions;
+pub(crate) mod mesh;
 pub(crate) mod records;
 pub(crate) mod report;
 pub(crate) mod scene;

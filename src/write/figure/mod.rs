@@ -6,6 +6,7 @@ mod marks;
 mod overlay;
 mod radii;
 mod study;
+mod styling;
 
 pub(crate) use backdrop::{Scan, shrunk};
 pub(crate) use gallery::{Tile, gallery};
@@ -13,3 +14,4 @@ pub(crate) use marks::offsets;
 pub(crate) use overlay::{outlines, overlay};
 pub(crate) use radii::radii;
 pub(crate) use study::study;
+pub(crate) use styling::{combs, zebra};
