@@ -84,27 +84,32 @@ struct Search<'a> {
     bars: Vec<f64>,
 }
 
-/// A chain, and the worst score at each of the request's points.
+/// A chain with its scores.
 struct Judged {
     fitted: Fitted,
+    /// The worst at each of the request's points and, unless those fail by far, at each filler.
     scores: Vec<f64>,
+    /// How far each segment strays from the guide, as a score; all zero if the points fail by far.
+    strays: Vec<f64>,
 }
 
 impl Judged {
     fn worst(&self) -> f64 {
-        self.scores.iter().copied().fold(0.0, f64::max)
+        self.scores.iter().chain(&self.strays).copied().fold(0.0, f64::max)
     }
 
     fn passes(&self) -> bool {
         self.worst() <= 1.0
     }
-}
 
-/// The worst of the points' `scores` on each segment of `fitted`.
-fn by_segment(fitted: &Fitted, scores: &[f64]) -> Vec<f64> {
-    let mut worst = vec![0.0f64; fitted.chain.len()];
-    fitted.feet.iter().zip(scores).for_each(|(foot, &score)| worst[foot.segment] = worst[foot.segment].max(score));
-    worst
+    /// The worst on each segment, of its straying and of the samples' `scores`.
+    fn by_segment(&self, scores: &[f64]) -> Vec<f64> {
+        let mut worst = self.strays.clone();
+        for (foot, &score) in self.fitted.feet.iter().zip(scores) {
+            worst[foot.segment] = worst[foot.segment].max(score);
+        }
+        worst
+    }
 }
 
 impl<'a> Search<'a> {
@@ -135,29 +140,32 @@ impl<'a> Search<'a> {
             .iter_mut()
             .enumerate()
             .for_each(|(i, score)| *score = (*score / self.bars.get(i).unwrap_or(&1.0)).sqrt());
-        if scores.iter().all(|&score| score <= PROMISING) {
-            self.judge_between(&fitted, &mut scores);
+        let mut judged = Judged { strays: vec![0.0; fitted.chain.len()], fitted, scores };
+        if judged.worst() <= PROMISING {
+            self.judge_between(&mut judged);
         }
-        Judged { fitted, scores }
+        judged
     }
 
-    /// Raises the score of each point beside which the chain and the guide part, as seen from either.
-    fn judge_between(&self, fitted: &Fitted, scores: &mut [f64]) {
+    /// Scores how far the chain and the guide part between the points, as seen from each of them.
+    fn judge_between(&self, Judged { fitted, scores, strays }: &mut Judged) {
         let Setting { guide, samples, given, scale, .. } = self.setting;
         let mut places: Vec<(f64, usize)> = samples[..*given].iter().map(|sample| sample.along).zip(0..).collect();
         places.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut blame = |along: f64, distance: f64| {
+        let score = |along: f64, distance: f64| {
             let next = places.partition_point(|place| place.0 < along).clamp(1, given - 1);
-            let (before, after) = (places[next - 1].1, places[next].1);
-            let score = distance * scale / (LEEWAY * (self.test.allowance)(before).max((self.test.allowance)(after)));
-            [before, after].into_iter().filter(|_| score > 1.0).for_each(|i| scores[i] = scores[i].max(score));
+            let [before, after] = [places[next - 1].1, places[next].1].map(self.test.allowance);
+            distance * scale / (LEEWAY * before.max(after))
         };
-        samples.iter().zip(&fitted.feet).skip(*given).for_each(|(filler, foot)| blame(filler.along, foot.offset.abs()));
+        let fillers = samples.iter().zip(&fitted.feet).skip(*given);
+        scores.extend(fillers.map(|(filler, foot)| score(filler.along, foot.offset.abs())));
         let (tree, mut along) = (guide.tree(), 0.0);
-        for point in fitted.chain.segments.iter().flat_map(|segment| PROBES.map(|t| segment.motion(t).0)) {
-            let distance;
-            (along, distance) = guide.nearest(&tree, point, along);
-            blame(along, distance);
+        for (segment, stray) in fitted.chain.segments.iter().zip(strays) {
+            for t in PROBES {
+                let distance;
+                (along, distance) = guide.nearest(&tree, segment.motion(t).0, along);
+                *stray = stray.max(score(along, distance));
+            }
         }
     }
 
@@ -203,9 +211,9 @@ impl<'a> Search<'a> {
             for (sample, _) in samples.iter_mut().zip(&settled.scores).filter(|pair| idle > 0 && *pair.1 > 1.0) {
                 sample.weight *= EMPHASIS;
             }
-            let Judged { fitted: old, scores } = settled;
+            let (by_segment, old) = (settled.by_segment(&settled.scores), settled.fitted);
             let count = old.chain.len();
-            let failing = worst_apart(&by_segment(&old, &scores), 1.0, 2, most - count, old.chain.closed);
+            let failing = worst_apart(&by_segment, 1.0, 2, most - count, old.chain.closed);
             let mut chosen = vec![false; count];
             (0..count).filter(|&m| failing[m]).for_each(|m| chosen[culprit(&old.chain, m)] = true);
             fitted = Some(old.split(&chosen, &samples)).filter(|split| split.chain.len() > count)?;
@@ -221,7 +229,7 @@ impl<'a> Search<'a> {
             if settled.passes() || plain.passes() {
                 return Some(if settled.passes() { settled.fitted } else { plain.fitted });
             }
-            let failing = |scores: &[f64]| by_segment(&plain.fitted, scores).into_iter().map(|score| score > 1.0);
+            let failing = |scores: &[f64]| plain.by_segment(scores).into_iter().map(|score| score > 1.0);
             let mut chosen: Vec<bool> =
                 failing(&settled.scores).zip(failing(&plain.scores)).map(|(a, b)| a && b).collect();
             if !chosen.contains(&true) {

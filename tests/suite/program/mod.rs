@@ -5,6 +5,7 @@ mod experiments;
 mod faults;
 mod images;
 mod pipelines;
+mod styling;
 mod usage;
 
 use std::path::{Path, PathBuf};
