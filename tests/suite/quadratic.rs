@@ -207,9 +207,9 @@ fn fairing_trades_closeness_for_a_calmer_comb() {
         options.fairing = Some(weight);
         let curve = fitted(&points, false, &options).0;
         assert_eq!(inflections(&curve), 0);
-        let ends = curve.beziers().iter().flat_map(|bezier| [bezier.curvature(0.0), bezier.curvature(1.0)]);
-        let spread = ends.clone().fold(f64::MIN, f64::max) - ends.fold(f64::MAX, f64::min);
-        (error(&curve, &points), spread)
+        let feet = curve.nearest(&ROOF.points(100));
+        let comb: Vec<f64> = feet.iter().map(|foot| curve.beziers()[foot.segment].curvature(foot.t)).collect();
+        (error(&curve, &points), comb.windows(3).map(|k| (k[0] - 2.0 * k[1] + k[2]).powi(2)).sum::<f64>())
     };
     let [none, some, much] = [0.0, 0.01, 1.0].map(measure);
     assert!(none.0 < some.0 && some.0 < much.0 && none.1 > some.1 && some.1 > much.1, "{none:?} {some:?} {much:?}");
@@ -228,7 +228,8 @@ fn odd_lines_get_a_sound_curve_or_a_message() {
     assert!(error(&many, &sampled(200, false, |t| ellipse(0.25 * t))) < 0.05);
 
     let spiral = sampled(800, false, |t| Point::from_angle(12.0 * t) * (20.0 + 40.0 * t));
-    assert!(fitted(&spiral, false, &quadratic(Some(2), None)).1[0].contains("cannot follow"));
+    let sketch = Sketch::new(vec![Outline::new(spiral.clone(), false)], Unit::Millimetre);
+    assert!(fit(&sketch, &quadratic(Some(2), None)).unwrap().warnings[0].message.contains("cannot follow"));
     let refusal = Problem::new(&Outline::new(spiral, false), &quadratic(Some(2), None)).err().unwrap();
     assert!(refusal.to_string().contains("at least 5"), "{refusal}");
 }

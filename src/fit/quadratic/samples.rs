@@ -10,11 +10,10 @@ const SAMPLES_PER_SPAN: f64 = 4.0;
 const WIDEST_GAP: f64 = 0.25;
 /// The weight of a filling sample beside a real one: enough to hold the curve in a gap, too little to pull it.
 const FILLER_WEIGHT: f64 = 0.05;
-/// A foot is found once it moves less than this in a segment's parameter. The distance is then off by about the square
-/// of this, times the segment's depth.
-const SETTLED: f64 = 1e-4;
-/// The same for a sample's offset along the curve, as a share of its offset across it.
-const SQUARE_ENOUGH: f64 = 1e-2;
+/// A foot is found once its next step, in the segment's parameter, is below the first of these and would change the
+/// distance by less than that share of itself; or once it is below the second, whose square is rounding.
+const SETTLED: f64 = 1e-3;
+const EXACT: f64 = 1e-8;
 /// Steps towards a foot; two are usual.
 const FOOT_STEPS: usize = 12;
 
@@ -153,7 +152,7 @@ fn find_foot(chain: &Chain, point: Point, mut segment: usize, guess: f64) -> Foo
         let (direction, normal) = (velocity * slowness, velocity.left() * slowness);
         let (ahead, offset) = (gap.dot(direction), gap.dot(normal));
         let step = ahead * slowness;
-        if step.abs() < SETTLED || ahead.abs() < SQUARE_ENOUGH * offset.abs() && step.abs() < 10.0 * SETTLED {
+        if step.abs() < SETTLED && ahead * step < SETTLED * offset.abs() || step.abs() < EXACT {
             return Foot { segment, t, normal, offset };
         }
         steps += 1;
