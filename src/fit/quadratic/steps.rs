@@ -139,7 +139,7 @@ pub fn exact_g2<'a>(spline: &Step<'a>) -> Result<Step<'a>> {
 }
 
 /// Beyond the paper: least squares on every point of the line, over control points and knots together, with exact G2.
-/// This is the curve that [`fit`] gives.
+/// It is the last step of [`fit`].
 pub fn polish<'a>(spline: &Step<'a>) -> Result<Step<'a>> {
     let (fitted, Problem { setting, paper, .. }) = (spline.smooth()?, spline.problem);
     spline.problem.step(|| {

@@ -18,8 +18,8 @@ const LEAST_WIDTH: f64 = 560.0;
 /// Teeth in a comb, and the length of a usual one as a share of the curve's.
 const TEETH: f64 = 70.0;
 const TOOTH: f64 = 0.09;
-/// A tooth is cut off at this many usual lengths, so that one tight spot does not shrink the drawing.
-const LONGEST_TOOTH: f64 = 4.0;
+/// The combs share a scale, on which the last trial's longest tooth is at most this many usual lengths.
+const PEAK_TOOTH: f64 = 3.0;
 /// Pixels across a zebra picture, and pairs of stripes on it.
 const ZEBRA_PIXELS: usize = 640;
 const STRIPES: f64 = 14.0;
@@ -27,7 +27,8 @@ const STRIPES: f64 = 14.0;
 /// A column for each number of segments: each trial's comb, then all their curvatures, then all their deviations.
 pub(crate) fn combs(study: &Study, title: &str) -> Scene {
     let last = &study.columns[0][study.columns[0].len() - 1].curve;
-    let usual = median(stations(last, last.length() / TEETH).iter().map(|station| station.curvature.abs()));
+    let bends: Vec<f64> = stations(last, last.length() / TEETH).iter().map(|place| place.curvature.abs()).collect();
+    let usual = median(bends.iter().copied()).max(extent(bends).1 / PEAK_TOOTH);
     let column = |trials: &Vec<Trial>| {
         let combs = trials.iter().zip(Colour::SERIES).map(|(trial, colour)| comb(study, trial, usual, colour));
         combs.chain(plots(study, trials)).collect::<Vec<Chart>>()
@@ -48,7 +49,7 @@ fn comb(study: &Study, trial: &Trial, usual: f64, colour: Colour) -> Chart {
     let length = trial.curve.length();
     let (places, mut teeth, mut tips) = (stations(&trial.curve, length / TEETH), Path::default(), Vec::new());
     for place in &places {
-        let tooth = (place.curvature / usual).clamp(-LONGEST_TOOTH, LONGEST_TOOTH) * TOOTH * length;
+        let tooth = place.curvature / usual * TOOTH * length;
         tips.push(place.at - place.normal * tooth);
         teeth.add([place.at, tips[tips.len() - 1]], false);
     }
