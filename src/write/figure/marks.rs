@@ -1,6 +1,6 @@
 //! What is drawn of a curve, in the drawing's own coordinates, and its curvature and deviation along its length.
 
-use crate::geometry::{Curve, Drawing, Nearest, Piece, Point, Shape};
+use crate::geometry::{Curve, Nearest, Piece, Point, Shape};
 use crate::write::scene::{Colour, Item, Path, Pen};
 
 /// The usual long tooth of a comb is at most this fraction of its shape's size,
@@ -64,13 +64,13 @@ pub(crate) fn offsets(shape: &Shape) -> Vec<Point> {
     shape.curve.nearest(&shape.samples).into_iter().zip(&shape.samples).map(offset).collect()
 }
 
-/// A drawing's combs, control polygons, curves, corners and worst deviation, each with its label.
+/// The shapes' combs, control polygons, curves, corners and worst deviation, each with its label.
 ///
 /// `pixel` is the size in the drawing of one unit of the scene, and `weight` scales pens and dots.
-pub(super) fn marks(drawing: &Drawing, pixel: f64, weight: f64) -> Vec<(&'static str, Item)> {
+pub(super) fn marks(shapes: &[&Shape], pixel: f64, weight: f64) -> Vec<(&'static str, Item)> {
     let [mut teeth, mut envelope, mut polygons, mut curves, mut rings] = std::array::from_fn(|_| Path::default());
     let mut controls = Vec::new();
-    for Shape { curve, .. } in &drawing.shapes {
+    for Shape { curve, .. } in shapes {
         add_comb(curve, 4.0 * weight * pixel, &mut teeth, &mut envelope);
         curves.add(curve.flatten(0.05 * pixel), curve.is_closed());
         for piece in curve.pieces() {
@@ -87,7 +87,7 @@ pub(super) fn marks(drawing: &Drawing, pixel: f64, weight: f64) -> Vec<(&'static
         }
         curve.corners().into_iter().for_each(|corner| rings.add(ring(corner, 4.5 * weight * pixel, 4), true));
     }
-    let worst = drawing.shapes.iter().max_by(|a, b| a.deviation.worst().total_cmp(&b.deviation.worst()));
+    let worst = shapes.iter().max_by(|a, b| a.deviation.worst().total_cmp(&b.deviation.worst()));
     let worst =
         Path::polygon(worst.into_iter().flat_map(|shape| ring(shape.deviation.worst_at, 9.0 * weight * pixel, 32)));
     let pen = |colour, width: f64| Pen::solid(colour, width * weight);

@@ -31,7 +31,7 @@ pub(crate) fn overlay(drawing: &Drawing, scan: Scan) -> Result<Vec<u8>> {
     let (size, unit) = (scan.page.size(), drawing.unit);
     let (width, height, error) = (rounded(size.x), rounded(size.y), rounded(drawing.worst_error()));
     page.png(
-        marks(drawing, page.pixel, weight),
+        marks(&drawing.shapes.iter().collect::<Vec<_>>(), page.pixel, weight),
         &format!("image {width} × {height} {unit}; greatest error {error} {unit}"),
     )
 }

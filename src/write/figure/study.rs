@@ -13,6 +13,8 @@ const AXES_ROOM: f64 = 90.0;
 const PLOT_HEIGHT: f64 = 230.0;
 /// More curves than this in one plot could not be told apart, so only those that deviate most are plotted.
 const MOST_PLOTTED: usize = 5;
+/// Shapes that lie this many deep on average, as specimens do, hide each other. Only the plotted ones are then marked.
+const PILED: f64 = 8.0;
 /// The number of places at which a curve's curvature is plotted, at least.
 const PLACES: f64 = 600.0;
 /// The plot of curvature reaches this many times the usual curvature at most, or one tight bend would flatten it.
@@ -56,9 +58,18 @@ pub(super) fn labelled(name: &str, prefix: &str, unit: Unit) -> String {
 fn plan(drawing: &Drawing, plotted: &[(usize, &Shape)], pixel: f64, weight: f64) -> Chart {
     let mut chart = Chart::new(labelled("x", "", drawing.unit), labelled("y", "", drawing.unit));
     chart.equal_scales = true;
-    let samples = drawing.shapes.iter().flat_map(|shape| shape.samples.iter().copied()).collect();
+    let area = |bounds: Rect| bounds.size().x * bounds.size().y;
+    let covered: f64 = drawing.shapes.iter().map(|shape| area(shape.curve.bounds())).sum();
+    let mut marked: Vec<&Shape> = drawing.shapes.iter().collect();
+    if covered > PILED * area(drawing.bounds()) {
+        let mut all = Path::default();
+        marked.iter().for_each(|shape| all.add(shape.curve.flatten(0.05 * pixel), false));
+        chart.add("other curves", Item::Stroke(all, Pen::solid(Colour::hex(0xd0d0d0), 0.5)));
+        marked = plotted.iter().map(|entry| entry.1).collect();
+    }
+    let samples = marked.iter().flat_map(|shape| shape.samples.iter().copied()).collect();
     chart.add("input point", Item::Dots(samples, 1.5 * weight, Colour::hex(0xa8a8a8)));
-    marks(drawing, pixel, weight).into_iter().for_each(|(label, item)| chart.add(label, item));
+    marks(&marked, pixel, weight).into_iter().for_each(|(label, item)| chart.add(label, item));
     for (index, shape) in plotted.iter().filter(|_| drawing.shapes.len() > 1) {
         let start = shape.curve.beziers()[0].start() + Point::new(3.0, 3.0) * pixel;
         chart.add("", Item::Text(Text::new(&(index + 1).to_string(), start, 11.0, Anchor::Start)));
