@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::table::{Cell, Table};
+use super::table::{Cell, Table, tidy};
 use crate::error::{Error, Result, Warning, WarningKind, counted};
 
 /// The columns that a user named, each by heading or number. What is left empty is chosen.
@@ -106,6 +106,10 @@ fn rows(table: &Table, choice: &Choice, warnings: &mut Vec<Warning>) -> Result<V
             format!("skipped {} with no number, the first on line {}", counted(notes.len(), "row"), table.line(first));
         warnings.push(Warning::new(WarningKind::Dropped, message));
     }
+    if let Some(total) = rows.pop_if(|&mut last| is_total(table, last)) {
+        let message = format!("skipped line {}, which sums up the others", table.line(total));
+        warnings.push(Warning::new(WarningKind::Dropped, message));
+    }
     for &(name, wanted) in &choice.filters {
         let (column, lower) = (table.column(name)?, wanted.to_lowercase());
         let number = wanted.parse().ok().map(Cell::Number);
@@ -118,6 +122,14 @@ fn rows(table: &Table, choice: &Choice, warnings: &mut Vec<Warning>) -> Result<V
         }
     }
     Ok(rows)
+}
+
+/// Whether a row is the only one with a label such as `Total`.
+fn is_total(table: &Table, row: usize) -> bool {
+    const LABELS: [&str; 7] = ["total", "totals", "grand total", "sum", "summe", "mean", "average"];
+    let label = table.text(row, 0);
+    LABELS.contains(&label.trim_end_matches(':').to_lowercase().as_str())
+        && (0..row).all(|above| table.text(above, 0) != label)
 }
 
 /// The columns of numbers that are neither `reserved` nor row numbers.
@@ -215,12 +227,11 @@ fn group(table: &Table, rows: &[usize], columns: &[usize]) -> Vec<(Vec<String>, 
     }
     let (mut groups, mut known) = (Vec::new(), HashMap::new());
     for &row in rows {
-        let label: Vec<&str> = columns.iter().map(|&column| table.text(row, column)).collect();
+        let words = |&column: &usize| Some(tidy(table.text(row, column))).filter(|words| !words.is_empty());
+        let label: Vec<String> =
+            columns.iter().map(|column| words(column).unwrap_or_else(|| "(blank)".into())).collect();
         let index = *known.entry(label).or_insert_with_key(|label| {
-            groups.push((
-                label.iter().map(|&text| if text.is_empty() { "(blank)" } else { text }.to_owned()).collect(),
-                Vec::new(),
-            ));
+            groups.push((label.clone(), Vec::new()));
             groups.len() - 1
         });
         groups[index].1.push(row);

@@ -61,11 +61,19 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
         UTF_16LE
     } else if mostly([true, false]) {
         UTF_16BE
-    } else if std::str::from_utf8(bytes).is_ok() {
+    } else if is_mostly_utf8(bytes) {
         UTF_8
     } else {
         WINDOWS_1252
     }
+}
+
+/// Text in a code page almost never holds a valid sequence of several bytes, so a stray byte among those is just that.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let votes = |chunk: std::str::Utf8Chunk| {
+        chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count() as isize - isize::from(!chunk.invalid().is_empty())
+    };
+    bytes.utf8_chunks().map(votes).sum::<isize>() >= 0
 }
 
 fn utf32(bytes: &[u8], code: fn([u8; 4]) -> u32) -> Option<String> {
@@ -91,6 +99,11 @@ mod tests {
         for bytes in forms {
             assert_eq!(decode(&bytes).unwrap(), text, "{bytes:?}");
         }
+    }
+
+    #[test]
+    fn a_stray_byte_spoils_only_itself() {
+        assert_eq!(decode(b"H\xc3\xb6he \xff \xc2\xb5m").unwrap(), "Höhe \u{fffd} µm");
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use super::grid::Grid;
 use super::number::{is_missing, is_number};
+use super::tidy;
 use crate::error::{Error, Result, Warning, WarningKind};
 use crate::geometry::Unit;
 
@@ -26,8 +27,7 @@ pub(crate) struct Column {
 
 impl Column {
     fn new(heading: &str) -> Self {
-        let heading = heading.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
-        let heading = heading.collect::<Vec<_>>().join(" ");
+        let heading = tidy(heading);
         let bracketed = heading.strip_suffix([')', ']']).and_then(|open| open.rsplit_once(['(', '[']));
         let suffixed = || {
             let splits = [" in ", "/", "_", ",", " "].into_iter().filter_map(|mark| heading.rsplit_once(mark));

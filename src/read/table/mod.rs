@@ -132,6 +132,12 @@ impl Table {
     }
 }
 
+/// A name with single spaces between its words, and no control characters.
+pub(crate) fn tidy(text: &str) -> String {
+    let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join(" ")
+}
+
 /// The start of a cell, short and printable enough for a message.
 fn excerpt(text: &str) -> String {
     const MOST_CHARACTERS: usize = 40;

@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::geometry::Knots;
 
-/// A linear function of the coefficients, as (index, factor) in rising order.
+/// A linear function of the coefficients, as (index, factor).
 pub(super) type Terms = SmallVec<[(usize, f64); 16]>;
 
 /// A place this near a knot, in intervals, is on it: the rest is the rounding of its decimal form.

@@ -57,6 +57,17 @@ impl Condition {
         Self { cone, forms }
     }
 
+    /// The plane that touches a second-order cone nearest to the coefficients.
+    pub fn tangent(&self, coefficients: &[f64]) -> Form {
+        let (mut plane, length) = (self.forms[0].clone(), self.forms[0].at(coefficients) - self.margin(coefficients));
+        for form in &self.forms[1..] {
+            let share = form.at(coefficients) / length;
+            plane.terms.extend(form.terms.iter().map(|&(i, factor)| (i, -share * factor)));
+            plane.constant -= share * form.constant;
+        }
+        plane
+    }
+
     /// How far inside the cone the coefficients are; negative if they are outside.
     pub fn margin(&self, coefficients: &[f64]) -> f64 {
         let first = self.forms[0].at(coefficients);

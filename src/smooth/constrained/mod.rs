@@ -139,10 +139,19 @@ pub(crate) fn fit(x: &[&[f64]], y: &[f64], options: &Options) -> Result<Fit> {
     let (objective, coefficients) = match optimum(&problem, &intervals, &lambda) {
         Some(solved) => solved,
         None => {
-            let finer = conflict::feasible_intervals(&problem, &intervals)?;
-            let solved = (finer != intervals).then(|| optimum(&problem, &finer, &lambda)).flatten();
-            intervals = finer;
-            solved.ok_or_else(|| imprecise("the solver does not converge"))?
+            let feasible = conflict::feasible_intervals(&problem, &intervals)?;
+            let others = match (feasible == intervals, options.intervals.is_empty()) {
+                (false, _) => vec![feasible],
+                // The solver stalled. Coarser knots are better conditioned.
+                (true, true) => {
+                    [2, 4, 8].map(|part| intervals.iter().map(|count| count.div_ceil(part)).collect()).into()
+                }
+                (true, false) => Vec::new(),
+            };
+            let found = others.into_iter().find_map(|other| Some((optimum(&problem, &other, &lambda)?, other)));
+            let (solved, other) = found.ok_or_else(|| imprecise("the solver does not converge"))?;
+            intervals = other;
+            solved
         }
     };
     if objective.is_ambiguous() {

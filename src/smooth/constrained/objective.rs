@@ -39,6 +39,19 @@ impl Objective {
         Self { data: data(&problem.points, basis), penalty: penalty(basis, reach), intervals, tie_break }
     }
 
+    /// With the thin-plate energy y₁₁² + 2·y₁₂² + y₂₂² as a surface's penalty, for equal reaches.
+    pub fn thin_plate(mut self, basis: &Basis) -> Self {
+        let most = self.intervals[0].max(self.intervals[1]);
+        let [a, b] = [0, 1].map(|axis| self.intervals[axis] / most);
+        let parts = [([2, 0], a * a), ([1, 1], 2f64.sqrt() * a * b), ([0, 2], b * b)];
+        self.penalty = integral_of_squares(basis, |at| {
+            let scaled =
+                |(orders, factor)| basis.derivative(at, orders).into_iter().map(|(i, v)| (i, factor * v)).collect();
+            parts.map(scaled).into()
+        });
+        self
+    }
+
     pub fn is_ambiguous(&self) -> bool {
         self.tie_break.is_some()
     }
@@ -50,9 +63,14 @@ impl Objective {
 
     /// The whole cost as one sum of squares.
     pub fn factor(&self, reach: &[f64]) -> Triangle {
+        self.factor_for(&self.data, reach)
+    }
+
+    /// The same with other data.
+    pub fn factor_for(&self, data: &Triangle, reach: &[f64]) -> Triangle {
         let excess = (reach.iter().copied().fold(f64::INFINITY, f64::min) / LONGEST_REACH).max(1.0);
         let stiffness = (self.stiffness(reach) / (excess * excess)).clamp(STIFFNESS.0, STIFFNESS.1);
-        let mut parts = vec![(1.0, &self.data), (stiffness, &self.penalty)];
+        let mut parts = vec![(1.0, data), (stiffness, &self.penalty)];
         parts.extend(self.tie_break.iter().map(|slopes| (TIE_BREAK * stiffness.min(1.0), slopes)));
         Triangle::sum(&parts)
     }
@@ -82,7 +100,7 @@ fn settles_polynomials(problem: &Problem, reach: &[f64]) -> bool {
     settle(&problem.points.iter().step_by(stride).copied().collect::<Vec<_>>()) || stride > 1 && settle(&problem.points)
 }
 
-fn data(points: &[Datum], basis: &Basis) -> Triangle {
+pub(super) fn data(points: &[Datum], basis: &Basis) -> Triangle {
     let axes = &basis.axes;
     let place = |point: &Datum| [0, axes.len() - 1].map(|a| axes[a].in_knot_units(point.at[a]));
     let cell = |point: &Datum| {

@@ -8,18 +8,35 @@
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 
-use super::conditions::{Condition, Cone};
+use super::conditions::{Condition, Cone, Form};
 use super::triangle::{Triangle, dot};
 
 /// The rounding error of a condition, for coefficients of size one.
 const ROUNDING: f64 = 4e-15;
 /// A repair must leave no more than this. Conditions with no room between them can keep it from reaching rounding level.
 const MOST_VIOLATION: f64 = 1e-11;
-/// A condition this many units from being broken is left out, since its size would blunt the tolerances.
-const FAR: f64 = 1e4;
-/// The relative gap and residuals to aim for, and those to accept if rounding stops the solver sooner.
+/// A condition this many units from being broken is left out at first, since its size would blunt the tolerances.
+const FAR: f64 = 100.0;
+/// The relative gap to aim for, and the one to accept if rounding stops the solver sooner.
 const AIM: f64 = 1e-11;
 const ACCEPTED: f64 = 1e-7;
+/// Residuals fall with the gap. Their own tolerance is loose because clarabel gives up when one jumps past it.
+const RESIDUAL: f64 = 1e-7;
+
+/// What clarabel adds to its diagonal, in the order tried. Its own 1e-8 swamps second differences on fine knots, and
+/// 1e-12 is too little for conditions that repeat one another.
+const REGULARISATIONS: [f64; 3] = [1e-10, 1e-8, 1e-12];
+
+/// One way to put a projection to the solver.
+#[derive(Clone, Copy)]
+struct Attempt<'a> {
+    metric: Metric<'a>,
+    /// The expected size of the step.
+    unit: f64,
+    /// By how much a condition may stay broken. Above zero only in a repair.
+    allowance: f64,
+    regularisation: f64,
+}
 
 /// How the length of a step is measured.
 #[derive(Clone, Copy)]
@@ -29,6 +46,12 @@ enum Metric<'a> {
     Gram(&'a Triangle, f64),
     /// The same with R·step as further unknowns, which is slower but withstands heavy smoothing.
     Factor(&'a Triangle, f64),
+}
+
+enum Failure {
+    /// The solver proved that no point meets the conditions.
+    Infeasible,
+    Stalled,
 }
 
 /// The coefficients that meet the conditions at least cost; `None` if there are none, or the solver cannot find them.
@@ -43,18 +66,40 @@ pub(super) fn minimise(cost: &Triangle, conditions: &[Condition]) -> Option<Vec<
         return repair(free, conditions);
     }
     let (unit, length) = first_step(cost, conditions, &free);
-    let mut metrics = [Metric::Gram(cost, unit / length), Metric::Factor(cost, unit / length)];
-    if (0..cost.size()).any(|i| cost.row(i).0[0] > MOST_SPREAD) {
-        metrics.reverse();
+    let is_stiff = (0..cost.size()).any(|i| cost.row(i).0[0] > MOST_SPREAD);
+    let attempts = REGULARISATIONS.into_iter().flat_map(|regularisation| {
+        let [gram, factor] = [Metric::Gram, Metric::Factor].map(|metric| metric(cost, unit / length));
+        let metrics = if is_stiff { [factor, gram] } else { [gram, factor] };
+        metrics.map(|metric| Attempt { metric, unit, allowance: 0.0, regularisation })
+    });
+    let mut best: Option<(f64, Vec<f64>)> = None;
+    for attempt in attempts {
+        let found = match project(&free, conditions, attempt) {
+            Err(Failure::Infeasible) if best.is_none() && !is_feasible(free.len(), conditions) => return None,
+            projected => projected.ok().and_then(|near| repair(near, conditions)),
+        };
+        let Some(found) = found else { continue };
+        let left = violation(conditions, &found);
+        if left <= 25.0 * ROUNDING {
+            return Some(found);
+        }
+        best = best.filter(|best| best.0 <= left).or(Some((left, found)));
     }
-    metrics.into_iter().find_map(|metric| repair(project(&free, conditions, metric, unit, 0.0)?, conditions))
+    best.map(|best| best.1)
 }
 
 /// Whether any coefficients meet the conditions.
 pub(super) fn is_feasible(size: usize, conditions: &[Condition]) -> bool {
     let origin = vec![0.0; size];
     let unit = violation(conditions, &origin).max(1e-3);
-    project(&origin, conditions, Metric::Plain, unit, 0.0).and_then(|near| repair(near, conditions)).is_some()
+    for regularisation in REGULARISATIONS {
+        match project(&origin, conditions, Attempt { metric: Metric::Plain, unit, allowance: 0.0, regularisation }) {
+            Err(Failure::Infeasible) => return false,
+            Ok(near) if repair(near.clone(), conditions).is_some() => return true,
+            _ => {}
+        }
+    }
+    false
 }
 
 /// The greatest violation, relative to the size of the coefficients.
@@ -66,52 +111,66 @@ fn size(coefficients: &[f64]) -> f64 {
     coefficients.iter().map(|c| c.abs()).fold(1.0, f64::max)
 }
 
-/// The greatest change of a coefficient, and the length, of the costliest step that meets one of the worst conditions
-/// alone. The whole step is of that order or somewhat more.
+/// The greatest change of a coefficient, and the length, of the costliest step that meets one broken condition alone,
+/// or the sum of many. The whole step is of that order or somewhat more.
 fn first_step(cost: &Triangle, conditions: &[Condition], free: &[f64]) -> (f64, f64) {
     const TRIED: usize = 20;
     /// Smaller steps are found well enough in this unit.
     const LEAST_UNIT: f64 = 1e-4;
     let mut broken: Vec<_> = conditions.iter().map(|c| (-c.margin(free), c)).filter(|pair| pair.0 > 0.0).collect();
     broken.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let steps = broken.iter().step_by(broken.len().div_ceil(TRIED)).map(|(shortfall, condition)| {
-        let mut normal = vec![0.0; free.len()];
-        condition.forms[0].terms.iter().for_each(|&(i, factor)| normal[i] = factor);
+    let singles = broken.chunks(1).step_by(broken.len().div_ceil(TRIED));
+    let steps = singles.chain([&broken[..]]).map(|together| {
+        let (mut normal, mut shortfall) = (vec![0.0; free.len()], 0.0);
+        for (short, condition) in together {
+            let lead = &condition.forms[0];
+            let sign = if condition.cone == Cone::Zero { -lead.at(free).signum() } else { 1.0 };
+            lead.terms.iter().for_each(|&(i, factor)| normal[i] += sign * factor);
+            shortfall += short;
+        }
         let half = cost.solve_transposed(normal);
         let give = dot(&half, &half);
         let change = cost.solve(half).iter().fold(0.0, |most, c| c.abs().max(most)) * shortfall / give;
         (change, shortfall / give.sqrt())
     });
+    // Opposite conditions can cancel in the sum, and then say nothing.
+    let steps = steps.filter(|step| step.0 < 1e8 * broken[0].0);
     let (unit, length) = steps.fold((0.0, 0.0), |most, step| (step.0.max(most.0), step.1.max(most.1)));
     (unit.max(LEAST_UNIT), length * (LEAST_UNIT / unit).max(1.0))
 }
 
 fn repair(mut coefficients: Vec<f64>, conditions: &[Condition]) -> Option<Vec<f64>> {
-    const ROUNDS: usize = 3;
+    const ROUNDS: usize = 5;
+    // Nearly dependent conditions need a step much longer than the violation, and a little more room.
+    let mut setbacks = 0;
     for _ in 0..ROUNDS {
         let (worst, size) = (violation(conditions, &coefficients), size(&coefficients));
-        if worst <= ROUNDING {
+        let (unit, allowance) = (worst * size * 30f64.powi(setbacks), ROUNDING * size * 3f64.powi(setbacks) / 2.0);
+        if worst * size <= 2.0 * allowance {
             break;
         }
-        match project(&coefficients, conditions, Metric::Plain, worst * size, ROUNDING * size / 2.0) {
-            Some(nearer) if violation(conditions, &nearer) < worst => coefficients = nearer,
-            _ => break,
+        let attempt = Attempt { metric: Metric::Plain, unit, allowance, regularisation: REGULARISATIONS[0] };
+        match project(&coefficients, conditions, attempt) {
+            Ok(nearer) if violation(conditions, &nearer) < worst => coefficients = nearer,
+            _ => setbacks += 1,
         }
     }
     (violation(conditions, &coefficients) <= MOST_VIOLATION).then_some(coefficients)
 }
 
-/// The point nearest to `from` that breaks no condition by more than `allowance`.
-fn project(from: &[f64], conditions: &[Condition], metric: Metric, unit: f64, allowance: f64) -> Option<Vec<f64>> {
-    let (mut near, mut far): (Vec<&Condition>, Vec<_>) = conditions.iter().partition(|c| c.margin(from) < FAR * unit);
+/// The point nearest to `from` that meets the conditions.
+fn project(from: &[f64], conditions: &[Condition], attempt: Attempt) -> Result<Vec<f64>, Failure> {
+    let unit = attempt.unit;
+    let mut radius = FAR * unit;
+    let (mut near, mut far): (Vec<&Condition>, Vec<_>) = conditions.iter().partition(|c| c.margin(from) < radius);
     loop {
-        let step = shortest_step(from, &near, metric, unit, allowance)?;
+        let step = shortest_step(from, &near, attempt)?;
         let to: Vec<f64> = from.iter().zip(step).map(|(from, step)| from + unit * step).collect();
-        let count = near.len();
-        near.extend(far.extract_if(.., |condition| condition.margin(&to) < 0.0));
-        if near.len() == count {
-            return Some(to);
+        if far.iter().all(|condition| condition.margin(&to) >= 0.0) {
+            return Ok(to);
         }
+        radius *= 10.0;
+        near.extend(far.extract_if(.., |condition| condition.margin(&to) < 0.0 || condition.margin(from) < radius));
     }
 }
 
@@ -132,13 +191,8 @@ impl Triplets {
 }
 
 /// Minimises ½·x′Px with b − A·x in the cones.
-fn shortest_step(
-    from: &[f64],
-    conditions: &[&Condition],
-    metric: Metric,
-    unit: f64,
-    allowance: f64,
-) -> Option<Vec<f64>> {
+fn shortest_step(from: &[f64], conditions: &[&Condition], attempt: Attempt) -> Result<Vec<f64>, Failure> {
+    let Attempt { metric, unit, allowance, regularisation } = attempt;
     let (mut p, mut a, mut b, mut cones) = (Triplets::default(), Triplets::default(), Vec::new(), Vec::new());
     let (count, mut unknowns) = (from.len(), from.len());
     match metric {
@@ -157,53 +211,63 @@ fn shortest_step(
     }
     for condition in conditions {
         let first = b.len();
-        for form in &condition.forms {
-            form.terms.iter().for_each(|&(i, factor)| a.push(b.len(), i, -factor));
-            b.push(form.at(from) / unit);
-        }
-        let values = &mut b[first..];
-        if allowance > 0.0 && values.len() > 1 && values[0] > FAR {
-            // A repair far from the apex: sliding down the cone's side only narrows the room, and keeps the scale.
-            let (margin, shrink) = (condition.margin(from) / unit, FAR / values[0]);
-            values.iter_mut().for_each(|value| *value *= shrink);
-            values[0] += margin * (1.0 - shrink);
-        }
-        match (condition.cone, values.len()) {
-            (Cone::Zero, _) if allowance == 0.0 => cones.push(SupportedConeT::ZeroConeT(1)),
+        let mut require = |form: &Form, sign: f64| {
+            form.terms.iter().for_each(|&(i, factor)| a.push(b.len(), i, -sign * factor));
+            b.push(sign * form.at(from) / unit);
+        };
+        let (lead, is_repair) = (&condition.forms[0], allowance > 0.0);
+        cones.push(match (condition.cone, condition.forms.len()) {
+            (Cone::Zero, _) if !is_repair => {
+                require(lead, 1.0);
+                SupportedConeT::ZeroConeT(1)
+            }
             // Equalities that repeat one another disagree by rounding, which is large at the scale of a repair.
             (Cone::Zero, _) => {
-                let value = values[0];
-                values[0] += allowance / unit;
-                condition.forms[0].terms.iter().for_each(|&(i, factor)| a.push(b.len(), i, factor));
-                b.push(allowance / unit - value);
-                cones.push(SupportedConeT::NonnegativeConeT(2));
+                require(lead, 1.0);
+                require(lead, -1.0);
+                b[first + 1] += allowance / unit;
+                SupportedConeT::NonnegativeConeT(2)
+            }
+            (Cone::Positive, 1) => {
+                require(lead, 1.0);
+                SupportedConeT::NonnegativeConeT(1)
+            }
+            // At that scale a cone is flat, far from its apex.
+            (Cone::Positive, _) if is_repair && lead.at(from) > 2.0 * FAR * unit => {
+                require(&condition.tangent(from), 1.0);
+                SupportedConeT::NonnegativeConeT(1)
             }
             (Cone::Positive, size) => {
-                values[0] += allowance / unit;
-                cones.push(if size == 1 {
-                    SupportedConeT::NonnegativeConeT(1)
-                } else {
-                    SupportedConeT::SecondOrderConeT(size)
-                });
+                condition.forms.iter().for_each(|form| require(form, 1.0));
+                SupportedConeT::SecondOrderConeT(size)
             }
-        }
+        });
+        b[first] += allowance / unit;
     }
     let aim = if matches!(metric, Metric::Plain) { ACCEPTED / 10.0 } else { AIM };
     let settings = DefaultSettings {
         verbose: false,
         tol_gap_abs: aim,
         tol_gap_rel: aim,
-        tol_feas: aim,
+        tol_feas: RESIDUAL,
+        static_regularization_constant: regularisation,
         reduced_tol_gap_abs: ACCEPTED,
         reduced_tol_gap_rel: ACCEPTED,
-        reduced_tol_feas: ACCEPTED,
+        reduced_tol_feas: RESIDUAL,
         ..DefaultSettings::default()
     };
     let (p, a) = (p.matrix(unknowns, unknowns), a.matrix(b.len(), unknowns));
-    let mut solver = DefaultSolver::new(&p, &vec![0.0; unknowns], &a, &b, &cones, settings).ok()?;
+    let mut solver =
+        DefaultSolver::new(&p, &vec![0.0; unknowns], &a, &b, &cones, settings).map_err(|_| Failure::Stalled)?;
     solver.solve();
-    let solved = matches!(solver.solution.status, SolverStatus::Solved | SolverStatus::AlmostSolved);
-    solved.then(|| solver.solution.x[..count].to_vec())
+    let step = &solver.solution.x[..count];
+    match solver.solution.status {
+        SolverStatus::Solved | SolverStatus::AlmostSolved => Ok(step.to_vec()),
+        SolverStatus::PrimalInfeasible => Err(Failure::Infeasible),
+        // A repair need not be the shortest, and is judged by the violation that it leaves.
+        _ if allowance > 0.0 && step.iter().all(|x| x.abs() < FAR * FAR) => Ok(step.to_vec()),
+        _ => Err(Failure::Stalled),
+    }
 }
 
 /// The upper triangle of (factor·R)′(factor·R), less the entries that only rounding keeps from being zero.

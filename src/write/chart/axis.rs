@@ -12,8 +12,6 @@ pub(crate) struct Axis {
     pub label: String,
     /// Default: all that is drawn, with a little room at each end.
     pub range: Option<(f64, f64)>,
-    /// Values that are not above zero are then left out.
-    pub logarithmic: bool,
 }
 
 impl Axis {
@@ -21,17 +19,9 @@ impl Axis {
         Self { label: label.into(), ..Self::default() }
     }
 
-    /// The coordinate in which the axis is evenly divided.
-    pub(super) fn straighten(&self, value: f64) -> f64 {
-        if self.logarithmic { value.log10() } else { value }
-    }
-
-    /// The straightened range that shows `values`.
+    /// The range that shows `values`.
     pub(super) fn span(&self, values: impl Iterator<Item = f64>) -> (f64, f64) {
-        let (low, high) = match self.range {
-            Some((low, high)) => (self.straighten(low), self.straighten(high)),
-            None => extent(values.map(|value| self.straighten(value)).filter(|value| value.is_finite())),
-        };
+        let (low, high) = self.range.unwrap_or_else(|| extent(values.filter(|value| value.is_finite())));
         let size = low.abs().max(high.abs());
         let room = match high - low {
             length if !length.is_finite() || size < 1e-300 => return (-1.0, 1.0),
@@ -40,27 +30,6 @@ impl Axis {
             length => PADDING * length,
         };
         (low - room, high + room)
-    }
-
-    /// About `count` straightened positions in `span`, with their labels.
-    pub(super) fn ticks(&self, (low, high): (f64, f64), count: f64) -> Vec<(f64, String)> {
-        if !self.logarithmic {
-            return round_numbers(low, high, count);
-        }
-        if high - low < 1.0 {
-            let ticks = round_numbers(10f64.powf(low), 10f64.powf(high), count);
-            return ticks.into_iter().map(|(value, label)| (value.log10(), label)).collect();
-        }
-        let stride = ((high - low) / count.max(2.0)).ceil() as i32;
-        let digits: &[f64] = if high - low < 2.5 { &[1.0, 2.0, 5.0] } else { &[1.0] };
-        let powers = (low.floor() as i32..=high.floor() as i32).filter(|power| power % stride == 0);
-        let ticks = powers.flat_map(|power| {
-            digits.iter().map(move |digit| {
-                let value = digit * 10f64.powi(power);
-                (digit.log10() + f64::from(power), label(value, power, value))
-            })
-        });
-        ticks.filter(|tick| (low..=high).contains(&tick.0)).collect()
     }
 }
 
@@ -100,7 +69,8 @@ mod tests {
     use super::*;
 
     fn labels(axis: &Axis, values: [f64; 2]) -> String {
-        let ticks = axis.ticks(axis.span(values.into_iter()), 5.0);
+        let (low, high) = axis.span(values.into_iter());
+        let ticks = round_numbers(low, high, 5.0);
         ticks.into_iter().map(|tick| tick.1).collect::<Vec<_>>().join(" ")
     }
 
@@ -114,6 +84,5 @@ mod tests {
         assert_eq!(labels(&linear, [1000.01, 1000.05]), "1000.01 1000.02 1000.03 1000.04 1000.05");
         assert_eq!(labels(&linear, [5.0, 5.0]), "4.6 4.8 5.0 5.2 5.4");
         assert_eq!(labels(&linear, [f64::NAN; 2]), "−1.0 −0.5 0 0.5 1.0");
-        assert_eq!(labels(&Axis { logarithmic: true, ..linear }, [1e-4, 1.0]), "1e−4 0.001 0.01 0.1 1");
     }
 }

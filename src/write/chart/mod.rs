@@ -10,7 +10,7 @@ mod relief;
 
 use super::scene::{Anchor, Item, Scene, Text};
 use crate::geometry::{Point, Rect};
-pub(crate) use axis::Axis;
+
 pub(crate) use field::Field;
 pub(crate) use plane::Chart;
 pub(crate) use relief::Relief;

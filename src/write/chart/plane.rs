@@ -118,18 +118,17 @@ impl Chart {
 }
 
 impl View<'_> {
-    fn across(&self, straight: f64) -> f64 {
-        self.frame.min.x + self.frame.size().x * (straight - self.x.0) / (self.x.1 - self.x.0)
+    fn across(&self, value: f64) -> f64 {
+        self.frame.min.x + self.frame.size().x * (value - self.x.0) / (self.x.1 - self.x.0)
     }
 
-    fn down(&self, straight: f64) -> f64 {
-        self.frame.max.y - self.frame.size().y * (straight - self.y.0) / (self.y.1 - self.y.0)
+    fn down(&self, value: f64) -> f64 {
+        self.frame.max.y - self.frame.size().y * (value - self.y.0) / (self.y.1 - self.y.0)
     }
 
     fn place(&self, point: Point) -> Point {
         let near = |value: f64| if value.is_finite() { value.clamp(-FARTHEST, FARTHEST) } else { value };
-        let (x, y) = (self.chart.x.straighten(point.x), self.chart.y.straighten(point.y));
-        Point::new(near(self.across(x)), near(self.down(y)))
+        Point::new(near(self.across(point.x)), near(self.down(point.y)))
     }
 
     fn placed(&self, item: &Item) -> Item {
@@ -151,14 +150,15 @@ impl View<'_> {
     }
 
     fn y_ticks(&self) -> Vec<(f64, String)> {
-        self.chart.y.ticks(self.y, self.frame.size().y / TICK_PITCH.y)
+        round_numbers(self.y.0, self.y.1, self.frame.size().y / TICK_PITCH.y)
     }
 
     fn draw_axes(&self, area: Rect, items: &mut Vec<Item>) {
         let (Rect { min, max }, Chart { x, y, .. }) = (self.frame, self.chart);
         let (mut grid, mut marks) = (Path::default(), Path::default());
-        let pitch = TICK_PITCH.x.max(1.6 * widest(&x.ticks(self.x, self.frame.size().x / TICK_PITCH.x)));
-        for (value, label) in x.ticks(self.x, self.frame.size().x / pitch) {
+        let pitch =
+            TICK_PITCH.x.max(1.6 * widest(&round_numbers(self.x.0, self.x.1, self.frame.size().x / TICK_PITCH.x)));
+        for (value, label) in round_numbers(self.x.0, self.x.1, self.frame.size().x / pitch) {
             let foot = Point::new(self.across(value), max.y);
             grid.add([foot, Point::new(foot.x, min.y)], false);
             marks.add([foot, foot + Point::new(0.0, TICK)], false);

@@ -6,6 +6,7 @@ mod faults;
 mod images;
 mod pipelines;
 mod styling;
+mod tables;
 mod usage;
 
 use std::path::{Path, PathBuf};
