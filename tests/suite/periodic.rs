@@ -177,6 +177,14 @@ fn the_chosen_q_is_nearly_the_best_in_any_unit() {
     }
 }
 
+#[test]
+fn the_chosen_q_keeps_fine_detail_among_many_points() {
+    let (mut random, truth) = (ChaCha8Rng::seed_from_u64(1), |t: f64| (400.0 * TAU * t).sin());
+    let times: Vec<f64> = (0..8000).map(|_| random.random()).collect();
+    let values: Vec<f64> = times.iter().map(|&t| truth(t) + random.random_range(-1e-3..1e-3)).collect();
+    assert!(distance(&fit(&times, &values, 1.0, &Options::default()).unwrap(), truth) < 0.03);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 64, rng_seed: prop::test_runner::RngSeed::Fixed(2), ..ProptestConfig::default() })]
 

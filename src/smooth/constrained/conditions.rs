@@ -239,9 +239,12 @@ fn derivative_net(constraint: &Constraint, basis: &Basis, a: usize, order: usize
             }
         }
     }
+    // Polynomials that agree on part of an interval agree on all of it, and a short part would be ill conditioned.
+    let is_equality = constraint.lower == constraint.upper;
+    let widens = is_equality && further.is_empty() && range.0 < range.1;
+    let range = if widens { (range.0.floor(), range.1.ceil()) } else { range };
     let (first, last) = (range.0.ceil(), range.1.floor());
     // The two sets agree on an equality, and the uniform one has no condition to spare.
-    let is_equality = constraint.lower == constraint.upper;
     if (bounds == Bounds::Paper || is_equality) && aligned && degree == own && first < last {
         let whole = (first as usize..last as usize).flat_map(|interval| {
             let new = if interval == first as usize { 0 } else { degree };

@@ -31,7 +31,7 @@ use nalgebra::DMatrix;
 use crate::error::{Error, Result};
 use crate::numeric::statistics::minimum;
 
-/// Choosing q takes some thirty solves, so with more times than this they are rounded to this many.
+/// Choosing q takes some thirty solves, so with more times than this they are first rounded to this many.
 const SELECTION_NODES: usize = 2000;
 
 /// What to fit, apart from the data.
@@ -130,15 +130,34 @@ impl<'a> Problem<'a> {
     /// The q that makes the data most likely if u is white noise. Unlike cross-validation, this needs only the
     /// determinant that the solver finds anyway, and it undersmooths less often.
     fn likeliest_q(&self) -> f64 {
+        let mut nodes = SELECTION_NODES;
+        loop {
+            // Rounding the times is noise of its own, which matters if the smoothing spans only a few nodes.
+            let q = self.likeliest_q_on(nodes);
+            let span = (4.0 * self.period / nodes as f64).min(self.system.longest_step(self.period));
+            if nodes >= self.data.len() || q * self.density() * self.system.spread(span) < 1.0 {
+                return q;
+            }
+            nodes *= 8;
+        }
+    }
+
+    /// The weight of the data in a unit of time.
+    fn density(&self) -> f64 {
+        self.data.iter().map(|d| d.weight).sum::<f64>() / self.period
+    }
+
+    /// With the times rounded to that many even `nodes`, if there are more.
+    fn likeliest_q_on(&self, nodes: usize) -> f64 {
         let mut coarse = self.clone();
-        if self.data.len() > SELECTION_NODES {
-            let step = self.period / SELECTION_NODES as f64;
-            coarse.data.iter_mut().for_each(|d| d.time = ((d.time / step).round() % SELECTION_NODES as f64) * step);
+        if self.data.len() > nodes {
+            let step = self.period / nodes as f64;
+            coarse.data.iter_mut().for_each(|d| d.time = ((d.time / step).round() % nodes as f64) * step);
         }
         let count = self.data.len() as f64;
-        let density = self.data.iter().map(|d| d.weight).sum::<f64>() / self.period;
+        let density = self.density();
         let longest = self.system.longest_step(self.period);
-        let shortest = (0.1 * self.period / count.min(SELECTION_NODES as f64)).min(longest / 10.0);
+        let shortest = (0.1 * self.period / count.min(nodes as f64)).min(longest / 10.0);
         let log_q = |bandwidth: f64| -(density * self.system.spread(bandwidth)).ln();
         let freedom = count - self.free_motions() as f64;
         if freedom < 2.0 {

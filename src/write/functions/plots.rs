@@ -14,6 +14,8 @@ const RELIEF_CELLS: usize = 40;
 const MAP_CELLS: usize = 120;
 /// With more points than this, dots are drawn small and faint.
 const CROWD: usize = 400;
+/// A curve that varies by less than this share of what the data's range suggests is drawn as flat.
+const FLAT: f64 = 0.01;
 const VALUES: Output = Output::Derivative([0, 0]);
 
 /// One fit and its data.
@@ -97,7 +99,16 @@ impl Plot<'_> {
             let pen = if few { Pen::solid(colour(i), 1.8) } else { Pen::solid(colour(i).faded(0.7), 0.7) };
             chart.add(legend(if alone { "fit" } else { series.name }), Item::Stroke(line(series.fit), pen));
         }
-        let shown = shown.into_iter().fold(Rect::EMPTY, Rect::union);
+        let mut shown = shown.into_iter().fold(Rect::EMPTY, Rect::union);
+        if let Output::Derivative([order, _]) = output {
+            // An axis fitted to a flat curve would magnify its rounding errors.
+            let (low, high) = extent(self.series.iter().flat_map(|series| series.y).copied());
+            let room = Point::new(0.0, 0.5 * (high - low) / shown.size().x.powi(order as i32));
+            if shown.size().y < FLAT * room.y {
+                shown = Rect { min: shown.min - room, max: shown.max + room };
+                chart.add("", Item::Dots(vec![shown.min, shown.max], 1.0, Colour::WHITE.faded(0.0)));
+            }
+        }
         let bounded = |constraint: &&Constraint| matches!(constraint.quantity, Quantity::Derivative(o) if Output::Derivative(o) == output);
         self.constraints.iter().filter(bounded).for_each(|constraint| add_bounds(&mut chart, constraint, shown));
         chart
