@@ -57,13 +57,15 @@ pub(super) fn settings(problem: &Problem) -> (Vec<f64>, Vec<usize>) {
 fn finest(problem: &Problem, axis: usize) -> usize {
     let (count, axes) = (problem.points.len(), problem.domain.len());
     // A small table may crowd its points at one end, as doses do, so a curve gets more intervals than points.
-    let mut useful = if axes == 1 { (count as f64 / 4.0).max(400.0) } else { 1.5 * (count as f64).sqrt() };
+    let mut useful = if axes == 1 { (count as f64 / 4.0).max(400.0) } else { (count as f64).sqrt() };
     if count <= MOST_SORTED {
         let mut places: Vec<f64> = problem.points.iter().map(|point| point.at[axis]).collect();
         places.sort_unstable_by(f64::total_cmp);
         let gaps = places.windows(2).map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0.0);
         let (start, end) = problem.domain[axis];
-        useful = useful.min(2.0 * (end - start) / gaps.fold(f64::INFINITY, f64::min));
+        // On knots finer than its grid, a surface ripples along the edges.
+        let per_gap = if axes == 1 { 2.0 } else { 1.0 };
+        useful = useful.min(per_gap * (end - start) / gaps.fold(f64::INFINITY, f64::min));
     }
     // Rounding down from just above keeps an even grid's count from turning on its last digit.
     ((useful + 0.01) as usize).clamp(INTERVALS[axes - 1].0, INTERVALS[axes - 1].1)
