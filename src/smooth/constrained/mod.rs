@@ -172,6 +172,10 @@ fn optimum(problem: &Problem, intervals: &[usize], lambda: &[f64]) -> Option<(Ob
     let objective = Objective::new(problem, &basis, &reach);
     let conditions: Vec<_> = problem.constraints.iter().flat_map(|c| conditions::of(c, &basis, problem)).collect();
     let coefficients = program::minimise(&objective.factor(&reach), &conditions)?;
+    let coefficients = match objective.lighter_reach(&reach, &coefficients) {
+        Some(lighter) => program::minimise(&objective.factor(&lighter), &conditions)?,
+        None => coefficients,
+    };
     Some((objective, coefficients))
 }
 

@@ -68,11 +68,28 @@ impl Objective {
 
     /// The same with other data.
     pub fn factor_for(&self, data: &Triangle, reach: &[f64]) -> Triangle {
-        let excess = (reach.iter().copied().fold(f64::INFINITY, f64::min) / LONGEST_REACH).max(1.0);
-        let stiffness = (self.stiffness(reach) / (excess * excess)).clamp(STIFFNESS.0, STIFFNESS.1);
+        let stiffness = self.usable_stiffness(reach);
         let mut parts = vec![(1.0, data), (stiffness, &self.penalty)];
         parts.extend(self.tie_break.iter().map(|slopes| (TIE_BREAK * stiffness.min(1.0), slopes)));
         Triangle::sum(&parts)
+    }
+
+    /// If constraints force a bend under very heavy smoothing, the penalty drowns the data in the solver's tolerance,
+    /// though only the data places the fit. This is then a reach that is still heavy, but lets the data be heard.
+    pub fn lighter_reach(&self, reach: &[f64], coefficients: &[f64]) -> Option<Vec<f64>> {
+        const DROWNED: f64 = 1e5;
+        /// A curve's shape at this reach is within about 2e-7 of its limit.
+        const STILL_HEAVY: f64 = 10.0;
+        let excess = reach.iter().copied().fold(f64::INFINITY, f64::min) / STILL_HEAVY;
+        let misfit = self.data.cost(coefficients).max(self.intervals.iter().product());
+        let drowned =
+            excess > 1.0 && self.usable_stiffness(reach).powi(2) * self.penalty.cost(coefficients) > DROWNED * misfit;
+        drowned.then(|| reach.iter().map(|reach| reach / excess).collect())
+    }
+
+    fn usable_stiffness(&self, reach: &[f64]) -> f64 {
+        let excess = (reach.iter().copied().fold(f64::INFINITY, f64::min) / LONGEST_REACH).max(1.0);
+        (self.stiffness(reach) / (excess * excess)).clamp(STIFFNESS.0, STIFFNESS.1)
     }
 
     /// J and the root mean square residual, in the data's units.

@@ -20,8 +20,10 @@ const FAR: f64 = 100.0;
 /// The relative gap to aim for, and the one to accept if rounding stops the solver sooner.
 const AIM: f64 = 1e-11;
 const ACCEPTED: f64 = 1e-7;
-/// Residuals fall with the gap. Their own tolerance is loose because clarabel gives up when one jumps past it.
-const RESIDUAL: f64 = 1e-7;
+/// Tolerances on the residuals. The strict one settles directions that cost little, but clarabel gives up when rounding
+/// makes a residual jump past it; then the loose one serves, since residuals fall with the gap.
+const STRICT: f64 = 1e-12;
+const LOOSE: f64 = 1e-7;
 
 /// What clarabel adds to its diagonal, in the order tried. Its own 1e-8 swamps second differences on fine knots, and
 /// 1e-12 is too little for conditions that repeat one another.
@@ -36,6 +38,13 @@ struct Attempt<'a> {
     /// By how much a condition may stay broken. Above zero only in a repair.
     allowance: f64,
     regularisation: f64,
+    residual: f64,
+}
+
+impl Attempt<'_> {
+    fn plain(unit: f64, allowance: f64, regularisation: f64) -> Self {
+        Self { metric: Metric::Plain, unit, allowance, regularisation, residual: LOOSE }
+    }
 }
 
 /// How the length of a step is measured.
@@ -58,7 +67,7 @@ enum Failure {
 pub(super) fn minimise(cost: &Triangle, conditions: &[Condition]) -> Option<Vec<f64>> {
     /// R′R is not formed if R's diagonal spreads more than this, since the square would lose the data.
     const MOST_SPREAD: f64 = 100.0;
-    let free = cost.minimiser();
+    let free = origin(cost, conditions);
     if !free.iter().all(|c| c.is_finite()) {
         return None;
     }
@@ -66,12 +75,14 @@ pub(super) fn minimise(cost: &Triangle, conditions: &[Condition]) -> Option<Vec<
         return repair(free, conditions);
     }
     let (unit, length) = first_step(cost, conditions, &free);
-    let is_stiff = (0..cost.size()).any(|i| cost.row(i).0[0] > MOST_SPREAD);
-    let attempts = REGULARISATIONS.into_iter().flat_map(|regularisation| {
-        let [gram, factor] = [Metric::Gram, Metric::Factor].map(|metric| metric(cost, unit / length));
-        let metrics = if is_stiff { [factor, gram] } else { [gram, factor] };
-        metrics.map(|metric| Attempt { metric, unit, allowance: 0.0, regularisation })
-    });
+    let is_stiff = heaviest(cost) > MOST_SPREAD;
+    let [gram, factor] = [Metric::Gram, Metric::Factor].map(|metric| metric(cost, unit / length));
+    let metrics = if is_stiff { [factor, gram] } else { [gram, factor] };
+    let strict =
+        Attempt { metric: metrics[0], unit, allowance: 0.0, regularisation: REGULARISATIONS[0], residual: STRICT };
+    let loose = REGULARISATIONS
+        .map(|regularisation| metrics.map(|metric| Attempt { metric, regularisation, residual: LOOSE, ..strict }));
+    let attempts = [strict].into_iter().chain(loose.into_iter().flatten());
     let mut best: Option<(f64, Vec<f64>)> = None;
     for attempt in attempts {
         let found = match project(&free, conditions, attempt) {
@@ -88,12 +99,41 @@ pub(super) fn minimise(cost: &Triangle, conditions: &[Condition]) -> Option<Vec<
     best.map(|best| best.1)
 }
 
+/// The optimum with the equalities as heavily weighted rows, and no inequality.
+///
+/// Whatever the weight, the cost's gradient there is normal to the equalities, so among the points that meet them the
+/// cost is still a constant plus the squared length of the step. The solver is left a short step, and not one whose
+/// cost would drown that of the directions which the equalities leave free.
+fn origin(cost: &Triangle, conditions: &[Condition]) -> Vec<f64> {
+    /// Over the cost's heaviest row; and the most at which the rounding of repeated equalities stays far below the data.
+    const WEIGHT: f64 = 1e6;
+    const MOST_WEIGHT: f64 = 1e11;
+    let equalities =
+        conditions.iter().filter(|condition| condition.cone == Cone::Zero).map(|condition| &condition.forms[0]);
+    // An integral does not fit in the band, and is left to the solver.
+    let in_band = |form: &&Form| form.terms.last().is_some_and(|last| last.0 < form.terms[0].0 + cost.width());
+    let mut forms: Vec<&Form> = equalities.filter(in_band).collect();
+    forms.sort_by_key(|form| form.terms[0].0);
+    let mut rows = Triangle::new(cost.size(), cost.width());
+    for Form { terms, constant } in forms {
+        let first = terms[0].0;
+        let mut row = vec![0.0; cost.row(first).0.len()];
+        terms.iter().for_each(|&(i, factor)| row[i - first] = factor);
+        rows.absorb(first, &mut row, -constant);
+    }
+    Triangle::sum(&[((WEIGHT * heaviest(cost)).min(MOST_WEIGHT), &rows), (1.0, cost)]).minimiser()
+}
+
+fn heaviest(cost: &Triangle) -> f64 {
+    (0..cost.size()).map(|i| cost.row(i).0[0]).fold(0.0, f64::max)
+}
+
 /// Whether any coefficients meet the conditions.
 pub(super) fn is_feasible(size: usize, conditions: &[Condition]) -> bool {
     let origin = vec![0.0; size];
     let unit = violation(conditions, &origin).max(1e-3);
     for regularisation in REGULARISATIONS {
-        match project(&origin, conditions, Attempt { metric: Metric::Plain, unit, allowance: 0.0, regularisation }) {
+        match project(&origin, conditions, Attempt::plain(unit, 0.0, regularisation)) {
             Err(Failure::Infeasible) => return false,
             Ok(near) if repair(near.clone(), conditions).is_some() => return true,
             _ => {}
@@ -149,7 +189,7 @@ fn repair(mut coefficients: Vec<f64>, conditions: &[Condition]) -> Option<Vec<f6
         if worst * size <= 2.0 * allowance {
             break;
         }
-        let attempt = Attempt { metric: Metric::Plain, unit, allowance, regularisation: REGULARISATIONS[0] };
+        let attempt = Attempt::plain(unit, allowance, REGULARISATIONS[0]);
         match project(&coefficients, conditions, attempt) {
             Ok(nearer) if violation(conditions, &nearer) < worst => coefficients = nearer,
             _ => setbacks += 1,
@@ -192,7 +232,7 @@ impl Triplets {
 
 /// Minimises ½·x′Px with b − A·x in the cones.
 fn shortest_step(from: &[f64], conditions: &[&Condition], attempt: Attempt) -> Result<Vec<f64>, Failure> {
-    let Attempt { metric, unit, allowance, regularisation } = attempt;
+    let Attempt { metric, unit, allowance, regularisation, residual } = attempt;
     let (mut p, mut a, mut b, mut cones) = (Triplets::default(), Triplets::default(), Vec::new(), Vec::new());
     let (count, mut unknowns) = (from.len(), from.len());
     match metric {
@@ -249,11 +289,11 @@ fn shortest_step(from: &[f64], conditions: &[&Condition], attempt: Attempt) -> R
         verbose: false,
         tol_gap_abs: aim,
         tol_gap_rel: aim,
-        tol_feas: RESIDUAL,
+        tol_feas: residual,
         static_regularization_constant: regularisation,
         reduced_tol_gap_abs: ACCEPTED,
         reduced_tol_gap_rel: ACCEPTED,
-        reduced_tol_feas: RESIDUAL,
+        reduced_tol_feas: LOOSE,
         ..DefaultSettings::default()
     };
     let (p, a) = (p.matrix(unknowns, unknowns), a.matrix(b.len(), unknowns));

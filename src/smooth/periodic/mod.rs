@@ -194,7 +194,12 @@ pub fn fit(times: &[f64], values: &[f64], period: f64, options: &Options) -> Res
     let q = match options.q {
         Some(q) if q > 0.0 && q.is_finite() => q,
         Some(q) => return Err(Error::usage(format!("q is {q}"), "Give a q above zero, or leave it out")),
-        None => super::typed(problem.likeliest_q()),
+        None => Some(super::typed(problem.likeliest_q())).filter(|q| q.is_normal()).ok_or_else(|| {
+            Error::unsolvable(
+                format!("no q within the range of f64 suits a period of {period:e}"),
+                "Use another unit of time",
+            )
+        })?,
     };
     Ok(costates::solve(&problem, q)?.0)
 }

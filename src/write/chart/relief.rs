@@ -84,7 +84,7 @@ impl Relief {
             let seam = Pen::solid(colour.mixed(Colour::INK, 0.12), 0.5);
             items.extend([Item::Fill(facet.clone(), colour), Item::Stroke(facet, seam)]);
             let here = thinned(dots[i * cells + j].drain(..), 1.0);
-            items.extend((!here.is_empty()).then(|| Item::Dots(here, 1.7, Colour::RED)));
+            items.extend((!here.is_empty()).then_some(Item::Dots(here, 1.7, Colour::RED)));
         }
     }
 

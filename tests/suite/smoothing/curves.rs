@@ -92,10 +92,13 @@ fn order_and_copies_of_the_rows_do_not_matter() {
 
 #[test]
 fn the_heaviest_smoothing_gives_the_regression_line() {
-    // The least-squares line of these points is y = 1.4 + 0.8x; through the origin it is y = 19x/15.
+    // The least-squares line of these points is y = 1.4 + 0.8x; through the origin it is y = 19x/15;
+    // and the best parabola with y″ = 1 is y = 2.4 − 1.2x + x²/2.
     let (x, y) = ([0.0, 1.0, 2.0, 3.0, 4.0], [1.0, 3.0, 2.0, 5.0, 4.0]);
     for lambda in [1e9, 1e12, 1e30] {
-        for (constraint, end) in [("y >= -9", 4.6), ("y(0) = 0", 76.0 / 15.0), ("decreasing", 3.0), ("y' >= 1", 5.0)] {
+        for (constraint, end) in
+            [("y >= -9", 4.6), ("y(0) = 0", 76.0 / 15.0), ("decreasing", 3.0), ("y' >= 1", 5.0), ("y'' = 1", 5.6)]
+        {
             let fit = fit_curve(&x, &y, &fixed(&[constraint], 3, 100, lambda));
             assert_near(
                 fit.unwrap_or_else(|e| panic!("{lambda:e}, {constraint}: {e}")).spline.value(&[4.0]),
