@@ -7,7 +7,7 @@
 use super::blur::normal_cdf;
 use super::contours::{Contour, Crack, parting};
 use super::ground::Ground;
-use super::mask::Mask;
+use super::mask::{Mask, SURELY_GROUND, fringe};
 use super::plane::Plane;
 use super::tidy::{EdgePoint, tidied};
 use crate::geometry::{Outline, Point};
@@ -23,8 +23,10 @@ const LEVEL: f64 = 0.08;
 const WEAK: f64 = 0.65;
 const LEVEL_DOUBT: f64 = 0.15;
 const MOST_DOUBT: f64 = 2.0;
-/// Levels at least this fraction of the contrast from both shape and ground belong to neither.
-const SHOULDER: f64 = 0.22;
+
+/// How far inside the ground's beginning an edge may lie, in blur widths plus pixels, and the doubt of one put there.
+const RIM_SLACK: (f64, f64) = (0.8, 0.4);
+const RIM_DOUBT: f64 = 0.4;
 /// A row or column gives a point if its direction's cosine with the normal is at least this.
 const STEEP: f64 = 0.69;
 
@@ -33,6 +35,8 @@ pub(super) struct Edges<'a> {
     pub ground: &'a Ground,
     pub mask: &'a Mask,
     pub threshold: Option<f64>,
+    /// Rims of middling level were made part of the shapes.
+    pub rimmed: bool,
     /// The standard deviation of the blur, in pixels.
     pub blur: f64,
 }
@@ -79,7 +83,7 @@ impl Edges<'_> {
 
     /// How far the edge at a crack may move inwards and outwards and stay clear of the next edge.
     fn room(&self, crack: Crack) -> [f64; 2] {
-        let most = 2 * self.greatest_shift() + 12;
+        let most = 2 * self.greatest_shift() + 2;
         let inside = (1..most).take_while(|&k| self.mask.get(crack.pixel(-k))).count();
         let outside = (1..most).take_while(|&k| !self.mask.get(crack.pixel(1 + k))).count();
         [inside, outside].map(|more| more as f64 / 2.0 + 0.3)
@@ -87,7 +91,7 @@ impl Edges<'_> {
 
     /// In whole pixels, and within the mask's frame.
     fn greatest_shift(&self) -> i32 {
-        ((1.5 * self.blur).ceil() as i32).min(24)
+        ((1.5 * self.blur).ceil() as i32).min(30)
     }
 
     /// The levels of shape and ground beside every [`READING_STEP`]th crack.
@@ -150,8 +154,12 @@ impl Edges<'_> {
             }
             let slant = ((1.0 - cosine) / (1.0 - STEEP)).min(1.0);
             let shares = shares.map(|[square, slanted]| square + (slanted - square) * slant);
-            let (offset, doubt) =
-                if on_border { (0.0, 0.0) } else { self.offset(crack, plateaus[i / READING_STEP], shares) };
+            let levels = plateaus[i / READING_STEP];
+            let (mut offset, mut doubt) = if on_border { (0.0, 0.0) } else { self.offset(crack, levels, shares) };
+            let rim = (self.rimmed && !on_border).then(|| self.rim(crack, levels)).flatten();
+            if let Some(rim) = rim.filter(|&rim| rim > offset - 0.2) {
+                (offset, doubt) = (rim.max(offset), RIM_DOUBT);
+            }
             let [inwards, outwards_room] = if pinched || offset.abs() > 0.7 { self.room(crack) } else { [1.0; 2] };
             let point = crack.middle() + crack.outwards() * offset.clamp(-inwards, outwards_room);
             found.push(EdgePoint { at: point, safe: crack.middle(), along: outwards.left(), doubt });
@@ -160,27 +168,20 @@ impl Edges<'_> {
         tidied(found).unwrap_or_else(rough)
     }
 
-    /// A glinting bevel or a pale rim is a shoulder about halfway between the levels, and the contour flits between its
-    /// two sides. If a crack is at one, this is how far outwards the edge with the same coverage is, and its doubt.
-    fn shoulder(&self, cover: impl Fn(i32) -> f64) -> Option<(f64, f64)> {
-        let middling = |k: &i32| (SHOULDER..1.0 - SHOULDER).contains(&cover(*k));
-        let most = 4 * self.greatest_shift() + 4;
-        let (inner, outer) =
-            ((0..most).map(|k| -k).take_while(middling).count() as i32, (1..=most).take_while(middling).count() as i32);
-        let excess = f64::from(inner + outer) - 2.5 * self.blur - 1.0;
-        (excess > 0.0 && cover(-inner) > 0.5 && cover(outer + 1) < 0.5 && inner.max(outer) < most).then(|| {
-            let covered: f64 = (-inner..=outer + 1).map(|k| cover(k).clamp(0.0, 1.0)).sum();
-            (covered - f64::from(inner + 1), 0.3 + 0.2 * excess)
-        })
+    /// A shape with a rim of middling level ends where the ground begins. This is the innermost that the edge can be,
+    /// given where that is; a plain edge lies well outside it.
+    fn rim(&self, crack: Crack, [shape, ground]: [f64; 2]) -> Option<f64> {
+        let mark = shape + SURELY_GROUND * (ground - shape);
+        let beyond = |k: i32| (self.level(crack, k) - mark) * (ground - shape).signum();
+        let k = (0..=fringe(self.blur) as i32 + 1).find(|&k| beyond(k + 1) > 0.0).filter(|&k| beyond(k) <= 0.0)?;
+        Some(f64::from(k) - 0.5 + beyond(k) / (beyond(k) - beyond(k + 1)) - RIM_SLACK.0 * self.blur - RIM_SLACK.1)
     }
 
     /// How far outwards of a crack the edge is, and how doubtful that is.
     fn offset(&self, crack: Crack, [shape, ground]: [f64; 2], shares: [f64; 2]) -> (f64, f64) {
         let scale = 1.0 / (shape - ground);
         let cover = |k: i32| (self.level(crack, k) - ground) * scale;
-        if let Some(found) = self.threshold.is_none().then(|| self.shoulder(cover)).flatten() {
-            return found;
-        }
+
         let doubt = |k: i32| {
             let slope = ((cover(k - 1) - cover(k + 2)) / 3.0).max(cover(k) - cover(k + 1));
             (LEVEL_DOUBT / slope.max(1e-3) - LEVEL_DOUBT / (WEAK * shares[0] / 3.0))
@@ -193,7 +194,9 @@ impl Edges<'_> {
         else {
             let (at, inside, outside) = (crack.middle(), self.level(crack, 0), self.level(crack, 1));
             let fraction = (inside - parting(self.ground, self.threshold, at.x, at.y)) / (inside - outside);
-            return (if fraction.is_nan() { 0.0 } else { fraction.clamp(0.1, 0.9) - 0.5 }, doubt(0));
+            // A line too faint to reach halfway keeps some width.
+            let least = if self.threshold.is_some() { 0.02 } else { 0.3 };
+            return (if fraction.is_nan() { 0.0 } else { fraction.clamp(least, 0.98) - 0.5 }, doubt(0));
         };
         let c = [-1, 0, 1, 2].map(|d| cover(k + d));
         let between = (c[1] - 0.5) / (c[1] - c[2]) - 0.5;

@@ -37,6 +37,8 @@ pub(super) struct Ground {
     pub dark_shapes: bool,
     /// The standard deviation of a pixel's level.
     pub noise: f64,
+    /// The same, as a fraction of the typical contrast.
+    pub graininess: f64,
     pub bilevel: bool,
     /// Something that is not on the rim stands out from the ground the other way, and will not be traced.
     pub has_opposite: bool,
@@ -115,7 +117,17 @@ impl Ground {
         if bilevel {
             let (ground, shape) = if dark_shapes { (lightest, darkest) } else { (darkest, lightest) };
             let (ground, shape, contrast) = (constant(ground), constant(shape), constant(lightest - darkest));
-            return Some(Self { cell, ground, shape, contrast, dark_shapes, noise: 0.0, bilevel, has_opposite: false });
+            return Some(Self {
+                cell,
+                ground,
+                shape,
+                contrast,
+                dark_shapes,
+                noise: 0.0,
+                graininess: 0.0,
+                bilevel,
+                has_opposite: false,
+            });
         }
         let mut seeds = largest_region(&mean, &flat, &|i| is_light(i) == dark_shapes);
         // With no stretch of bare ground, each cell's level nearest to the ground stands for it.
@@ -157,6 +169,7 @@ impl Ground {
             contrast,
             dark_shapes,
             noise: noise.into(),
+            graininess: (noise / typical).into(),
             bilevel,
             has_opposite: opposite > count / 500,
         })

@@ -6,7 +6,14 @@ use super::ground::Ground;
 use super::plane::Plane;
 
 /// A pixel that is this much of the way from the shape's level to the ground's is surely ground.
-const SURELY_GROUND: f64 = 0.78;
+pub(super) const SURELY_GROUND: f64 = 0.75;
+/// In pixels: the widest rim that is taken for part of its shape.
+const WIDEST_RIM: usize = 6;
+
+/// The pixels of middling level that blur alone puts outside an edge.
+pub(super) fn fringe(blur: f64) -> usize {
+    (0.6 * blur + 0.3).ceil().min(8.0) as usize
+}
 
 /// One bit a pixel, with a frame of ground all round: a word at each end of a row, and a row above and below.
 #[derive(Clone)]
@@ -16,32 +23,28 @@ pub(super) struct Mask {
 }
 
 impl Mask {
-    /// The pixels beyond the parting level, and those that are not surely ground.
-    pub fn pair(plane: &Plane, ground: &Ground, threshold: Option<f64>) -> [Self; 2] {
+    /// The pixels on the shape's side of `threshold` or, with none, of this `fraction` of the way to the ground's level.
+    pub fn new(plane: &Plane, ground: &Ground, threshold: Option<f64>, fraction: f64) -> Self {
         let (words, cell) = (plane.width.div_ceil(64) + 2, ground.cell);
-        [0.5, SURELY_GROUND].map(|towards_ground| {
-            let mut bits = vec![0; words * (plane.height + 2)];
-            bits[words..words * (plane.height + 1)].par_chunks_mut(words * cell).enumerate().for_each(
-                |(band, rows)| {
-                    // One row of levels serves a whole band of cells; the edge is placed exactly later.
-                    let (mut levels, step) = (vec![0; plane.width], cell.min(16));
-                    for (k, run) in levels.chunks_mut(step).enumerate() {
-                        let (x, y) = ((k as f64 + 0.5) * step as f64, (band as f64 + 0.5) * cell as f64);
-                        run.fill(threshold.unwrap_or_else(|| ground.between(x, y, towards_ground)) as u8);
-                    }
-                    let (mut flags, dark) = (vec![0u8; (words - 2) * 64], u8::from(ground.dark_shapes));
-                    for (y, out) in rows.chunks_mut(words).enumerate() {
-                        let pixels = plane.row(band * cell + y).iter().zip(&levels);
-                        flags
-                            .iter_mut()
-                            .zip(pixels)
-                            .for_each(|(flag, (level, parting))| *flag = u8::from(level > parting) ^ dark);
-                        out[1..].iter_mut().zip(flags.as_chunks().0).for_each(|(word, flags)| *word = packed(flags));
-                    }
-                },
-            );
-            Self { words, bits }
-        })
+        let mut bits = vec![0; words * (plane.height + 2)];
+        bits[words..words * (plane.height + 1)].par_chunks_mut(words * cell).enumerate().for_each(|(band, rows)| {
+            // One row of levels serves a whole band of cells; the edge is placed exactly later.
+            let (mut levels, step) = (vec![0; plane.width], cell.min(16));
+            for (k, run) in levels.chunks_mut(step).enumerate() {
+                let (x, y) = ((k as f64 + 0.5) * step as f64, (band as f64 + 0.5) * cell as f64);
+                run.fill(threshold.unwrap_or_else(|| ground.between(x, y, fraction)) as u8);
+            }
+            let (mut flags, dark) = (vec![0u8; (words - 2) * 64], u8::from(ground.dark_shapes));
+            for (y, out) in rows.chunks_mut(words).enumerate() {
+                let pixels = plane.row(band * cell + y).iter().zip(&levels);
+                flags
+                    .iter_mut()
+                    .zip(pixels)
+                    .for_each(|(flag, (level, parting))| *flag = u8::from(level > parting) ^ dark);
+                out[1..].iter_mut().zip(flags.as_chunks().0).for_each(|(word, flags)| *word = packed(flags));
+            }
+        });
+        Self { words, bits }
     }
 
     /// The index of a pixel's word, and its bit there.
@@ -65,29 +68,39 @@ impl Mask {
         ((index % self.words * 64) as i32 - 64 + bits.trailing_zeros() as i32, (index / self.words) as i32 - 1)
     }
 
-    /// Fills slits up to twice `reach` wide that never get near the ground's level: the glint along a metal edge, or a
-    /// pale vein. Ground grows back from where it is sure or wide, and what it does not reach becomes shape.
-    pub fn fill_glints(&mut self, unsure: &Self, reach: usize) {
-        let (mut filled, mut scratch) = (self.bits.clone(), self.bits.clone());
-        for _ in 0..reach {
-            self.spread(&mut filled, &mut scratch, |a, b| a | b);
+    /// Adds to the shapes their narrow rims of middling level: the glinting side of a tool, a pale vein. Otherwise the
+    /// contour would wander to and fro across them. Where such levels reach far from any shape they are a shadow or a
+    /// stain, and stay ground all the way in. The outer `fringe` of pixels is what blur gives any edge, and stays ground too.
+    pub fn add_rims(&mut self, unsure: &Self, fringe: usize) {
+        let (mut grown, mut scratch) = (self.bits.clone(), self.bits.clone());
+        for _ in 0..WIDEST_RIM {
+            self.dilate(&mut grown, &mut scratch);
         }
-        filled.iter_mut().zip(&unsure.bits).for_each(|(filled, unsure)| *filled &= unsure);
-        for _ in 0..2 * reach {
-            self.spread(&mut filled, &mut scratch, |a, b| a & b);
-            filled.iter_mut().zip(&self.bits).for_each(|(filled, shape)| *filled |= shape);
+        grown.iter_mut().zip(&unsure.bits).for_each(|(near, unsure)| *near = unsure & !*near);
+        for _ in 0..if grown.iter().any(|&word| word != 0) { WIDEST_RIM + 3 } else { 0 } {
+            self.dilate(&mut grown, &mut scratch);
+            grown
+                .iter_mut()
+                .zip(&unsure.bits)
+                .zip(&self.bits)
+                .for_each(|((shadow, unsure), shape)| *shadow &= unsure & !shape);
         }
-        self.bits = filled;
+        grown.iter_mut().zip(&unsure.bits).for_each(|(ground, unsure)| *ground |= !unsure);
+        for _ in 0..fringe {
+            self.dilate(&mut grown, &mut scratch);
+            grown.iter_mut().zip(&self.bits).for_each(|(ground, shape)| *ground &= !shape);
+        }
+        let inner = self.words..self.bits.len() - self.words;
+        self.bits[inner.clone()].iter_mut().zip(&grown[inner]).for_each(|(shape, ground)| *shape = !ground);
     }
 
-    /// Combines each pixel with its four neighbours.
-    fn spread(&self, bits: &mut Vec<u64>, scratch: &mut Vec<u64>, combine: impl Fn(u64, u64) -> u64) {
+    /// Sets each pixel that has a set one among its four neighbours.
+    fn dilate(&self, bits: &mut Vec<u64>, scratch: &mut Vec<u64>) {
         let (words, count) = (self.words, bits.len() - 2 * self.words);
         let [above, left, here, right, below] =
             [0, words - 1, words, words + 1, 2 * words].map(|from| &bits[from..][..count]);
         for (i, out) in scratch[words..][..count].iter_mut().enumerate() {
-            let across = combine(here[i] << 1 | left[i] >> 63, here[i] >> 1 | right[i] << 63);
-            *out = combine(combine(here[i], across), combine(above[i], below[i]));
+            *out = here[i] | here[i] << 1 | left[i] >> 63 | here[i] >> 1 | right[i] << 63 | above[i] | below[i];
         }
         std::mem::swap(bits, scratch);
     }

@@ -27,6 +27,17 @@ use plane::Plane;
 use scale::Scale;
 use select::Selection;
 
+/// Noise, as a fraction of the contrast: below the first a rim can be told from grain, and above the second single
+/// pixels would break away from an edge.
+const CALM: f64 = 0.04;
+const GRAINY: f64 = 0.09;
+/// The shares of edges with a rim from which rims are looked for, and from which the image is softened as well.
+const RIMS: (f64, f64) = (0.01, 0.15);
+/// In pixels: the blur that evens out the streaks in a rim.
+const RIM_SOFTENING: f64 = 1.3;
+/// In pixels: the blur that stops single grains from deciding the contour.
+const GRAIN_SOFTENING: f64 = 0.7;
+
 /// Finds the closed outlines of a picture's shapes and holes, to a fraction of a pixel.
 ///
 /// They are in millimetres if the scale is known and else in pixels, with y up from the picture's bottom left. A
@@ -40,40 +51,7 @@ pub fn extract(picture: &Picture, options: &ExtractOptions) -> Result<Sketch> {
     let plane = Plane::of(&picture.pixels, window, options.threshold.is_some());
     let least_area = options.min_area.map_or(select::SMALLEST_AREA, |area| area / (scale.pixel.x * scale.pixel.y));
 
-    let attempt = |invert: bool| -> Result<(Vec<Outline>, Capture, Vec<Warning>)> {
-        let blank = || {
-            Error::empty(
-                "the image is blank: nothing stands out from its ground",
-                "Check the scan, or --crop to the shape",
-            )
-        };
-        let ground = Ground::find(&plane, invert).ok_or_else(blank)?;
-        let [mut mask, unsure] = Mask::pair(&plane, &ground, options.threshold);
-        let blur = blur::measure(&plane, &ground, &mask);
-        if !ground.bilevel && options.threshold.is_none() {
-            mask.fill_glints(&unsure, (blur + 1.0).round().min(8.0) as usize);
-        }
-        let contours = contours::follow(&plane, &ground, &mask, options.threshold, least_area)?;
-        let edges = Edges { plane: &plane, ground: &ground, mask: &mask, threshold: options.threshold, blur };
-        let mut warnings = Vec::new();
-        let selection = Selection { plane: &plane, edges: &edges, options, dark_shapes: ground.dark_shapes, origin };
-        let kept = selection.choose(&contours, &mut warnings)?;
-        if kept.is_empty() {
-            let dropped: String = warnings.iter().map(|warning| format!("; {warning}")).collect();
-            let remedy = "If there is a shape, try --min-area 0, --threshold or --invert";
-            return Err(Error::empty(format!("the image is blank or has no shape to trace{dropped}"), remedy));
-        }
-        if ground.has_opposite && options.threshold.is_none() {
-            let (traced, other) = if ground.dark_shapes { ("darker", "lighter") } else { ("lighter", "darker") };
-            let message = format!(
-                "traced what is {traced} than the ground, but not what is {other}; --invert or --threshold finds that"
-            );
-            warnings.push(Warning::new(WarningKind::Assumption, message));
-        }
-        let loops = kept.par_iter().map(|&i| edges.outline(&contours.loops[i])).collect();
-        Ok((loops, Capture { pixel: 1.0, blur, bilevel: ground.bilevel }, warnings))
-    };
-    let (mut loops, capture, found_warnings) = attempt(options.invert)?;
+    let (mut loops, capture, found_warnings) = outlines(&plane, options, least_area, origin)?;
 
     if let Some(length) = options.object_length {
         let area = |outline: &&Outline| polyline::area(&outline.points).abs();
@@ -97,4 +75,71 @@ pub fn extract(picture: &Picture, options: &ExtractOptions) -> Result<Sketch> {
         warnings: still_true.cloned().chain(found_warnings).collect(),
         capture: Some(Capture { pixel, blur: capture.blur * pixel, ..capture }),
     })
+}
+
+/// The outlines in a plane, in pixels. `origin` is its top left in the whole image.
+fn outlines(
+    plane: &Plane,
+    options: &ExtractOptions,
+    least_area: f64,
+    origin: Point,
+) -> Result<(Vec<Outline>, Capture, Vec<Warning>)> {
+    let threshold = options.threshold;
+    let survey = |plane: &Plane| {
+        let blank = || {
+            Error::empty(
+                "the image is blank: nothing stands out from its ground",
+                "Check the scan, or --crop to the shape",
+            )
+        };
+        let ground = Ground::find(plane, options.invert).ok_or_else(blank)?;
+        let mask = Mask::new(plane, &ground, threshold, 0.5);
+        let probes = blur::probes(&mask);
+        Ok::<_, Error>((ground, mask, probes))
+    };
+    let (mut ground, mut mask, mut probes) = survey(plane)?;
+    // Grain or a glinting rim would make the contour ragged, so such an image is softened first.
+    let calm = !ground.bilevel && threshold.is_none() && ground.graininess < CALM;
+    let rims = if calm { blur::rim_share(plane, &ground, &probes) } else { 0.0 };
+    let rimmed = rims > RIMS.0;
+    let softening = if rims > RIMS.1 {
+        RIM_SOFTENING
+    } else {
+        f64::from(ground.graininess > GRAINY) * (ground.graininess / GRAINY).sqrt().min(2.0)
+    };
+    let softened = (softening > 0.0).then(|| plane.softened(softening));
+    let plane = softened.as_ref().unwrap_or(plane);
+    if softened.is_some() {
+        (ground, mask, probes) = survey(plane)?;
+    }
+    if softened.is_none() && ground.graininess > CALM && threshold.is_none() {
+        // The contour is found where the grain is evened out, and the edge is then placed by the sharper original.
+        mask = Mask::new(&plane.softened(GRAIN_SOFTENING), &ground, threshold, 0.5);
+    }
+    let blur = blur::measure(plane, &ground, &probes);
+    if rimmed {
+        mask.add_rims(
+            &Mask::new(plane, &ground, None, mask::SURELY_GROUND),
+            mask::fringe(if rims > RIMS.1 { softening } else { blur }),
+        );
+    }
+    let contours = contours::follow(plane, &ground, &mask, threshold, least_area)?;
+    let edges = Edges { plane, ground: &ground, mask: &mask, threshold, rimmed, blur };
+    let mut warnings = Vec::new();
+    let selection = Selection { plane, edges: &edges, options, dark_shapes: ground.dark_shapes, origin };
+    let kept = selection.choose(&contours, &mut warnings)?;
+    if kept.is_empty() {
+        let dropped: String = warnings.iter().map(|warning| format!("; {warning}")).collect();
+        let remedy = "If there is a shape, try --min-area 0, --threshold or --invert";
+        return Err(Error::empty(format!("the image is blank or has no shape to trace{dropped}"), remedy));
+    }
+    if ground.has_opposite && threshold.is_none() {
+        let (traced, other) = if ground.dark_shapes { ("darker", "lighter") } else { ("lighter", "darker") };
+        let message = format!(
+            "traced what is {traced} than the ground, but not what is {other}; --invert or --threshold finds that"
+        );
+        warnings.push(Warning::new(WarningKind::Assumption, message));
+    }
+    let loops = kept.par_iter().map(|&i| edges.outline(&contours.loops[i])).collect();
+    Ok((loops, Capture { pixel: 1.0, blur, bilevel: ground.bilevel }, warnings))
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use image::DynamicImage;
+use image::{DynamicImage, GrayImage};
 use nalgebra::{Matrix3, Vector3};
 use rayon::prelude::*;
 
@@ -84,6 +84,15 @@ impl<'a> Plane<'a> {
             _ => out.iter_mut().zip(row(y).chunks(channels)).for_each(|(out, p)| *out = mix.level(on_white(p))),
         });
         Self { width, height, levels: Cow::Owned(levels), from_alpha }
+    }
+
+    /// The plane under a Gaussian blur with this standard deviation.
+    pub fn softened(&self, blur: f64) -> Plane<'static> {
+        let levels = match GrayImage::from_raw(self.width as u32, self.height as u32, self.levels.to_vec()) {
+            Some(image) => image::imageops::blur(&image, blur as f32).into_raw(),
+            None => self.levels.to_vec(),
+        };
+        Plane { width: self.width, height: self.height, levels: Cow::Owned(levels), from_alpha: self.from_alpha }
     }
 
     pub fn row(&self, y: usize) -> &[u8] {

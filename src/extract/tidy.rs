@@ -8,6 +8,8 @@ const CLOSEST: f64 = 0.45;
 const BACKWARDS: f64 = 1.0;
 /// A tangle of up to this many points is cut off. A longer one is a real part, behind a neck whose sides have crossed.
 const LONGEST_TANGLE: usize = 40;
+/// The most points round a corner's tip that have a weak slope.
+const TIP: usize = 6;
 /// Rounds of untangling; each deals with every crossing that it finds.
 const ROUNDS: usize = 4;
 
@@ -49,10 +51,18 @@ pub(super) fn tidied(mut points: Vec<EdgePoint>) -> Option<Outline> {
 /// edge the level wanders about its halfway mark, and the contour with it, in a way that says nothing of the shape.
 fn settle(points: &mut [EdgePoint]) -> bool {
     let count = points.len();
-    if count < 16 || points.iter().all(|p| p.doubt < 0.1) {
+    // The tip of any corner is weak too, so only a doubt that lasts counts.
+    let lasting = |i: usize| {
+        let around = (0..=2 * TIP).map(|k| points[(i + TIP * count + k - TIP) % count].doubt);
+        let lasts = points[i].doubt > 0.0 && around.clone().filter(|&doubt| doubt > 0.0).count() > TIP + 2;
+        if lasts { around.sum::<f64>() / (2 * TIP + 1) as f64 } else { 0.0 }
+    };
+    let doubts: Vec<Point> = (0..count).map(|i| Point::new(lasting(i), 0.0)).collect();
+    if count < 16 || doubts.iter().all(|doubt| doubt.x < 0.1) {
+        points.iter_mut().for_each(|p| p.doubt = 0.0);
         return false;
     }
-    let doubts = even::smooth(&points.iter().map(|p| Point::new(p.doubt, 0.0)).collect::<Vec<_>>(), true, 2.5);
+    let doubts = even::smooth(&doubts, true, 3.0);
     let mut settled: Vec<Point> = points.iter().map(|p| p.at).collect();
     for bandwidth in [3.0f64, 1.0] {
         let smooth = even::smooth(&settled, true, bandwidth.min(count as f64 / 16.0));

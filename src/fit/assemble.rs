@@ -1,13 +1,13 @@
 //! Turns a course into a curve: the simplest piece for each side, meeting exactly at the corners.
 
 use super::course::{Course, Side};
-use super::cubic::{End, Stretch};
+use super::cubic::{self, End, Stretch};
 use super::primitives::{self, Circle};
 use super::samples::{Sample, positions};
 use super::straights::{self, Straight};
 use super::{FitOptions, Method, choose};
 use crate::error::Warning;
-use crate::geometry::{Piece, Point, polyline};
+use crate::geometry::{BSpline, Piece, Point, polyline};
 
 /// A stop weighs this much of a sample: the curve passes through it anyway.
 const STOP_WEIGHT: f64 = 0.1;
@@ -30,11 +30,13 @@ struct Plan {
 struct Builder<'a> {
     course: &'a Course,
     options: &'a FitOptions,
+    wary: bool,
     warnings: Vec<Warning>,
 }
 
-pub(super) fn assemble(course: &Course, options: &FitOptions) -> Assembly {
-    let mut builder = Builder { course, options, warnings: Vec::new() };
+/// A `wary` assembly follows one that failed verification, and keeps to the cubic fit, which checks both ways as it goes.
+pub(super) fn assemble(course: &Course, options: &FitOptions, wary: bool) -> Assembly {
+    let mut builder = Builder { course, options, wary, warnings: Vec::new() };
     if course.stops.is_empty() {
         return Assembly {
             sides: vec![builder.round(&course.sides[0])],
@@ -74,6 +76,13 @@ impl Builder<'_> {
         self.options.method == Method::Auto && self.options.segments.is_none()
     }
 
+    fn spline(&mut self, stretch: &Stretch, segments: Option<usize>) -> BSpline {
+        if self.wary {
+            return cubic::fit(stretch, self.options.fairing.unwrap_or(0.0), segments);
+        }
+        choose::spline(stretch, self.options, segments, &mut self.warnings)
+    }
+
     /// The pieces of a loop with no corner.
     fn round(&mut self, side: &Side) -> Vec<Piece> {
         let (samples, judge) = (&side.samples[..], self.course.judge);
@@ -90,12 +99,7 @@ impl Builder<'_> {
         }
         let Some(first) = runs.first().map(|run| run.range.start) else {
             let stretch = Stretch { samples, closed: true, ends: [End::Free; 2], judge };
-            return vec![Piece::Spline(choose::spline(
-                &stretch,
-                self.options,
-                self.options.segments,
-                &mut self.warnings,
-            ))];
+            return vec![Piece::Spline(self.spline(&stretch, self.options.segments))];
         };
         let mut lap = [&samples[first..], &samples[..=first]].concat();
         runs.iter_mut().for_each(|run| run.range = run.range.start - first..run.range.end - first);
@@ -172,7 +176,7 @@ impl Builder<'_> {
             }
         }
         let stretch = Stretch { samples: &samples, closed: false, ends, judge };
-        vec![Piece::Spline(choose::spline(&stretch, self.options, segments, &mut self.warnings))]
+        vec![Piece::Spline(self.spline(&stretch, segments))]
     }
 
     /// Lines for the runs and splines between them. `ends` is `None` for a loop, which starts with a run.
@@ -206,7 +210,7 @@ impl Builder<'_> {
 
     fn between(&mut self, samples: &[Sample], ends: [End; 2]) -> Piece {
         let stretch = Stretch { samples, closed: false, ends, judge: self.course.judge };
-        let spline = choose::spline(&stretch, self.options, None, &mut self.warnings);
+        let spline = self.spline(&stretch, None);
         // One span is as simple as an elliptic arc, and is read by more programs.
         let conic = (ends == [End::Free; 2] && spline.knots().spans().count() > 1)
             .then(|| primitives::elliptic_arc(samples, &self.course.judge));

@@ -21,7 +21,9 @@ const LONGEST_SIDE: usize = 48;
 /// The rise in χ² that one more parameter must explain.
 const PARAMETER: f64 = 7.0;
 /// A kink must lower χ² by this much. It is high because every sample of every line is a chance to be fooled.
-const EVIDENCE: f64 = 16.0;
+const EVIDENCE: f64 = 18.0;
+/// Beyond this turn, in radians, noise is no explanation, and the question is only whether the bend is sharp or round.
+const OBVIOUS_TURN: f64 = 0.5;
 /// How much better in χ² a round bend must be than a sharp one, since in drawn shapes sharp is likelier.
 const BENEFIT_OF_DOUBT: f64 = 3.0;
 /// The widths of the round bends that a corner is compared with, in widths of the blur.
@@ -82,6 +84,7 @@ pub(super) fn find(scan: &Scan) -> Vec<Corner> {
     let mut corners = Vec::new();
     for k in order {
         let room = [-1, 1].map(|direction| finder.room(&candidates, k, direction));
+
         match finder.examine(candidates[k].index + padding, room) {
             Some(corner) => corners.push(Corner { index: candidates[k].index, ..corner }),
             None => candidates[k].turn *= 0.5,
@@ -126,7 +129,7 @@ impl Finder<'_> {
                 let noise = 1.0 / (self.weights[i].sqrt() * reach as f64 * self.scan.spacing);
                 let index = i - self.padding;
                 let near = (0..=2 * reach).any(|d| taken[(index + count + d - reach) % count]);
-                if (dips || excess > (0.15 * here).max(2.5 * noise).max(0.5 * LEAST_TURN_OF_LINES)) && !near {
+                if (dips || excess > (0.15 * here).max(2.2 * noise).max(0.5 * LEAST_TURN_OF_LINES)) && !near {
                     taken[index] = true;
                     found.push(Candidate { index, turn: here });
                 }
@@ -175,6 +178,7 @@ impl Finder<'_> {
             let sides = [self.grow(i, -1, blurred[0], room[0])?, self.grow(i, 1, blurred[1], room[1])?];
             apex = sides[0].0.crossing(&sides[1].0, tip)?;
             let turn = sides[0].0.normal(apex).turn_to(sides[1].0.normal(apex)).abs();
+
             let long_lines = sides.iter().all(|(side, reach)| side.is_line() && *reach >= LONGEST_SIDE / 2);
             if turn > GREATEST_TURN || turn < if long_lines { LEAST_TURN_OF_LINES } else { LEAST_TURN } {
                 return None;
@@ -187,7 +191,11 @@ impl Finder<'_> {
         let eaten = 0.75 * self.scan.blur * (turn / 2.0).tan() + 0.3 * spacing / (turn / 2.0).cos();
         let slack = spacing.max(self.scan.blur) + 3.0 / self.weights[i].sqrt() / (turn / 2.0).sin().max(0.3);
         let reach = sides.map(|side| side.1);
-        (apex.distance(tip) <= 1.3 * eaten + slack && self.is_sharp(i, apex, reach, turn)).then_some(Corner {
+        // A clear corner is decided close to it; further samples would only cost time.
+        let near = reach.map(|reach| reach.min(((5.0 * self.scan.blur / spacing + 3.0) / turn.min(1.0)) as usize));
+        let is_sharp =
+            || self.is_sharp(i, apex, near, turn).or_else(|| self.is_sharp(i, apex, reach, turn)) == Some(true);
+        (apex.distance(tip) <= 1.3 * eaten + slack && is_sharp()).then_some(Corner {
             index: i,
             apex,
             blurred,
@@ -226,10 +234,9 @@ impl Finder<'_> {
         Some((Circle::over(origin, axis, [a, b, c]), reach))
     }
 
-    fn is_sharp(&self, i: usize, apex: Point, reach: [usize; 2], turn: f64) -> bool {
-        // A strong corner is decided close to it; further samples would only cost time.
-        let enough = ((5.0 * self.scan.blur + 3.0 * self.scan.spacing) / self.scan.spacing / turn.min(1.0)) as usize;
-        let window = i - reach[0].min(enough)..=i + reach[1].min(enough);
+    /// Whether the samples within `reach` of `i` show a sharp bend or a round one; `None` if they show neither.
+    fn is_sharp(&self, i: usize, apex: Point, reach: [usize; 2], turn: f64) -> Option<bool> {
+        let window = i - reach[0]..=i + reach[1];
         let along = (self.points[i + 1] - self.points[i - 1]).unit().dot(apex - self.points[i]);
         let centre = self.graph[i].x + along.clamp(-self.scan.spacing, self.scan.spacing);
         let chord = self.graph[*window.end()] - self.graph[*window.start()];
@@ -253,8 +260,13 @@ impl Finder<'_> {
         samples.clone().for_each(|(x, y, weight)| smooth.add([1.0, x, x * x, x * x.abs()], y, weight));
         let width = self.scan.blur.hypot(0.25 * self.scan.spacing);
         let sharp = cost(width);
-        sharp + EVIDENCE < smooth.factor().residual(4)
-            && ROUND_WIDTHS.iter().all(|w| sharp < cost(w * width.max(0.6 * self.scan.spacing)) + BENEFIT_OF_DOUBT)
+
+        let round = |w: &f64| cost(w * width.max(0.6 * self.scan.spacing)) + BENEFIT_OF_DOUBT;
+        if ROUND_WIDTHS.iter().any(|w| round(w) < sharp) {
+            return Some(false);
+        }
+        let evidence = EVIDENCE * (OBVIOUS_TURN / turn).min(1.0).powi(2);
+        (sharp + evidence < smooth.factor().residual(4)).then_some(true)
     }
 }
 

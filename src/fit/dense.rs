@@ -13,7 +13,7 @@ const PIXEL_FLOOR: f64 = 0.07;
 const PIXEL_GRAIN: f64 = 0.035;
 /// The variance, in pixels², that each pixel of a level run adds to its points in a two-level image. Along a run the
 /// rounding errors are all alike, so they do not average out.
-const RUN_VARIANCE: f64 = 0.01;
+const RUN_VARIANCE: f64 = 0.006;
 /// The floor for a polyline, as a fraction of its noise.
 const NOISE_FLOOR: f64 = 0.04;
 /// The denoising filter's bandwidth in samples: enough to give directions, too little to hide a feature.
@@ -111,9 +111,8 @@ impl Dense {
             // Even between close points a curve is not its chord.
             let around =
                 |k: isize| points[(i as isize + k * stride as isize).rem_euclid(points.len() as isize) as usize];
-            let bend = polyline::curvature(around(-1), a, around(1))
-                .abs()
-                .min(polyline::curvature(a, around(1), around(2)).abs());
+            let bend = polyline::curvature(around(-1), a, around(1)).abs()
+                + polyline::curvature(a, around(1), around(2)).abs();
             bulges.push((2.0 * sag).max(bend * length * length / 8.0));
         }
         samples.extend((!closed).then(|| Sample { at: points[points.len() - 1], ..typical }));
@@ -138,6 +137,18 @@ impl Dense {
     /// Holds the curve closer at these places. A corner's tip may be what is at fault, so from the second time it goes.
     pub fn pinch(&mut self, places: &[Point]) {
         let pinches = Pinches { places, reach: 3.0 * self.spacing.max(self.blur) + 2.0 * self.typical.limit };
+        // An image's edge that still fails is itself in doubt. Smoothing draws in the spikes and bumps that collide.
+        if self.reference.is_none() && !self.judge.by_tolerance {
+            let count = self.samples.len();
+            let rounds: Vec<usize> =
+                self.samples.iter().map(|s| pinches.count_near(s.at).saturating_sub(1).min(5).pow(2)).collect();
+            for round in 0..rounds.iter().copied().max().unwrap_or(0) {
+                for i in (0..count).filter(|&i| rounds[i] > round) {
+                    let between = self.samples[(i + count - 1) % count].at.lerp(self.samples[(i + 1) % count].at, 0.5);
+                    self.samples[i].at = self.samples[i].at.lerp(between, 0.5);
+                }
+            }
+        }
         self.samples.iter_mut().for_each(|sample| pinches.squeeze(sample));
         self.corners.retain(|corner| {
             pinches.count_near(corner.apex).max(pinches.count_near(self.samples[corner.index].at)) < 2
@@ -146,7 +157,9 @@ impl Dense {
 
     /// The farthest that a sound curve may be from the line.
     pub fn limit(&self) -> f64 {
-        2.0 * self.samples.iter().map(|sample| sample.limit).fold(self.typical.limit, f64::max)
+        // Nothing says where a curve runs between points that are far apart.
+        let between = if self.reference.is_some() { 0.2 * self.spacing } else { 0.0 };
+        between + 2.0 * self.samples.iter().map(|sample| sample.limit).fold(self.typical.limit, f64::max)
     }
 
     pub fn find_corners(&mut self) {

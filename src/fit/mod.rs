@@ -193,8 +193,8 @@ fn untangle(tasks: &[Task], layout: &Layout, fits: &mut [Fitted]) -> Result<Vec<
         let pairs: Vec<_> = (0..fits.len()).map(|i| (i, i)).chain(topology::neighbours(&boxes)).collect();
         let crossing = |&(a, b): &(usize, usize)| {
             let (first, second) = (&tasks[a].outline, &tasks[b].outline);
-            // Named lines of points are separate specimens or strokes, not parts of one drawing.
-            let unrelated = !(first.drawn || first.closed && second.closed) && first.layer != second.layer;
+            // Open lines of points are separate specimens or strokes, not parts of one drawing.
+            let unrelated = a != b && !(first.drawn || first.closed && second.closed);
             if unrelated || !(changed[a] || changed[b]) {
                 return None;
             }

@@ -59,6 +59,7 @@ impl Task<'_> {
             pinches.append(&mut faults);
             let next = self.attempt(refit, &pinches)?.0;
             faults = next.verified.faults();
+
             if badness(&next) < badness(&best) {
                 best = next;
             }
@@ -117,7 +118,6 @@ impl Task<'_> {
         }
         let wants_corners = !options.no_corners && options.method != Method::Periodic;
         let exact_tolerance = tolerance.unwrap_or(DEFAULT_TOLERANCE * size);
-        let strictness = 1.0 - MARGIN_PER_REFIT * refits as f64;
 
         let (assembly, reference, limit) = if self.edge.is_some() || noise > NEGLIGIBLE_NOISE * exact_tolerance {
             let mut dense = match &self.edge {
@@ -128,7 +128,7 @@ impl Task<'_> {
                 dense.find_corners();
             }
             dense.pinch(pinches);
-            self.fit_dense(dense, strictness)?
+            self.fit_dense(dense, refits)?
         } else {
             let reading =
                 Reading { closed, drawn, tolerance: exact_tolerance, strict: tolerance.is_some(), noise, size };
@@ -141,7 +141,7 @@ impl Task<'_> {
             let (mut course, reference) = if self.has_segments_for(&cornered.0) { cornered } else { smooth };
             let pinches = Pinches { places: pinches, reach: 0.01 * size + 4.0 * exact_tolerance };
             course.sides.iter_mut().flat_map(|side| &mut side.samples).for_each(|sample| pinches.squeeze(sample));
-            (self.assemble(course, strictness)?, reference, exact_tolerance * (1.0 + 2.0 * verify::ACCURACY))
+            (self.assemble(course, refits)?, reference, exact_tolerance * (1.0 + 2.0 * verify::ACCURACY))
         };
         let limit = if tolerance.is_some() { exact_tolerance * (1.0 + verify::ACCURACY) } else { limit };
         warnings.extend(assembly.warnings);
@@ -158,7 +158,7 @@ impl Task<'_> {
     }
 
     /// Corners are decided with the fit: one that its own sides flatten out is dropped, and they are fitted as one.
-    fn fit_dense(&self, mut dense: Dense, strictness: f64) -> Result<(Assembly, Reference, f64)> {
+    fn fit_dense(&self, mut dense: Dense, refits: usize) -> Result<(Assembly, Reference, f64)> {
         loop {
             let (course, raw) = dense.course();
             if !self.has_segments_for(&course) {
@@ -166,7 +166,7 @@ impl Task<'_> {
                 continue;
             }
 
-            let assembly = self.assemble(course, strictness)?;
+            let assembly = self.assemble(course, refits)?;
             let (count, first) = (assembly.sides.len(), usize::from(!self.outline.closed));
             let heading = |pieces: &[Piece], t: f64| {
                 let beziers = pieces[if t == 0.0 { 0 } else { pieces.len() - 1 }].beziers();
@@ -186,12 +186,13 @@ impl Task<'_> {
         }
     }
 
-    fn assemble(&self, mut course: Course, strictness: f64) -> Result<Assembly> {
+    fn assemble(&self, mut course: Course, refits: usize) -> Result<Assembly> {
+        let strictness = 1.0 - MARGIN_PER_REFIT * refits as f64;
         course.sides.iter_mut().flat_map(|side| &mut side.samples).for_each(|sample| sample.limit *= strictness);
         if self.options.method == Method::Periodic {
             let sides = vec![vec![Piece::Spline(periodic::fit(&course)?)]];
             return Ok(Assembly { sides, stops: Vec::new(), warnings: Vec::new() });
         }
-        Ok(assemble(&course, self.options))
+        Ok(assemble(&course, self.options, refits > 0 && self.options.method == Method::Auto))
     }
 }

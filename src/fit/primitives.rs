@@ -203,7 +203,12 @@ fn swept(ellipse: Arc, samples: &[Sample], closed: bool) -> Option<Arc> {
     let on_circle: Vec<Point> = (samples.iter().map(|s| s.at - ellipse.centre))
         .map(|d| Point::new(ellipse.major.dot(d), ellipse.major.cross(d) / ellipse.ratio))
         .collect();
-    let sweep: f64 = polyline::edges(&on_circle, closed).map(|(a, b)| a.turn_to(b)).sum();
+    let steps = polyline::edges(&on_circle, closed).map(|(a, b)| a.turn_to(b));
+    let (sweep, widest) = steps.fold((0.0f64, 0.0f64), |(sum, widest), step| (sum + step, widest.max(step.abs())));
+    // The tip of a slim ellipse may lie far beyond the samples on either side of it.
+    if ellipse.major.length() * (1.0 - (widest / 2.0).cos()) > samples[samples.len() / 2].limit {
+        return None;
+    }
     if closed {
         ((sweep.abs() - TAU).abs() < 1.0).then_some(Arc { start: 0.0, sweep: TAU.copysign(sweep), ..ellipse })
     } else {

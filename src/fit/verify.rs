@@ -34,7 +34,7 @@ pub(super) fn verify(curve: &Curve, reference: &Reference, scale: f64, g1_joins:
 
     let (mut sum, mut strays) = (0.0, Vec::new());
     let (to_curve, farthest_input) =
-        farthest(reference.points.iter().copied(), &tree, scale, &mut strays, |_, square| {
+        farthest(reference.points.iter().copied(), &tree, false, scale, &mut strays, |_, square| {
             sum += square;
             square
         });
@@ -45,7 +45,7 @@ pub(super) fn verify(curve: &Curve, reference: &Reference, scale: f64, g1_joins:
         (0..parts as usize).map(move |k| pair[0].lerp(pair[1], k as f64 / parts))
     });
     let (to_input, farthest_curve) =
-        farthest(along, &input, scale, &mut strays, |edge, square| match reference.bulges.get(edge) {
+        farthest(along, &input, true, scale, &mut strays, |edge, square| match reference.bulges.get(edge) {
             Some(bulge) => (square.sqrt() - bulge).max(0.0).powi(2),
             None => square,
         });
@@ -67,10 +67,11 @@ fn curve_step(input: &SegmentTree) -> f64 {
 }
 
 /// The greatest distance from any of `points` to `line`, and that point. `counted` is given the nearest segment and the
-/// squared distance to it, and returns the square that counts. The worst point of each run beyond `limit` goes into `strays`.
+/// squared distance to it, and returns the square that counts. The place on the input of the worst point of each run beyond `limit` goes into `strays`.
 fn farthest(
     points: impl Iterator<Item = Point>,
     line: &SegmentTree,
+    from_curve: bool,
     limit: f64,
     strays: &mut Vec<Point>,
     mut counted: impl FnMut(usize, f64) -> f64,
@@ -91,7 +92,7 @@ fn farthest(
             run_worst = 0.0;
         } else if square > run_worst {
             strays.truncate(strays.len() - usize::from(run_worst > 0.0));
-            strays.push(point);
+            strays.push(if from_curve { line.at(hit.segment as f64 + hit.fraction) } else { point });
             run_worst = square;
         }
     }

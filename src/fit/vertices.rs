@@ -224,13 +224,25 @@ impl Vertices {
             let angles = if exact { [0.0; 2] } else { self.angles(edge, &straight) };
             let neighbour = |other: usize| self.lengths.get(other).copied().unwrap_or(length);
             let finest = neighbour(self.previous(edge)).min(neighbour(self.next(edge))).min(length / 2.0).min(step);
+            let mut taken = self.kept[edge];
             for u in fractions(finest.max(tolerance) / length, step / length) {
+                // Where thinning took points out, one of those is better than a point on the chord.
+                let distance = |k: usize| (self.original[k] - a).dot(b - a) / length - u * length;
+                while taken + 1 < end && distance(taken + 1) < -finest / 2.0 {
+                    taken += 1;
+                }
+                if taken + 1 < end && distance(taken + 1) <= finest / 2.0 {
+                    taken += 1;
+                    side.samples.push(Sample { at: self.original[taken], ..typical });
+                    continue;
+                }
                 let at = bulge(a, b, angles, u);
                 let sag = at.distance(a.lerp(b, u));
                 let doubt = length * u * (1.0 - u) * (angles[0] - angles[1]).abs() / 2.0;
                 // A small bulge leaves the curve within the tolerance of the chord as well.
                 let limit = (limit - sag).max(limit / 4.0 + sag / 2.0 + doubt);
-                let weight = typical.weight * if sag > tolerance { IMPLIED_WEIGHT * (tolerance / sag) } else { 1.0 };
+                let weight = typical.weight
+                    * if drawn && sag < tolerance { 1.0 } else { IMPLIED_WEIGHT * (tolerance / sag).min(1.0) };
                 side.samples.push(Sample { at, weight, limit });
                 bulges[self.kept[edge]] = f64::max(bulges[self.kept[edge]], 1.1 * (sag + limit - typical.limit));
             }

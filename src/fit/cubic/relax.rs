@@ -23,7 +23,7 @@ const SHORTEST_LEG: f64 = 0.15;
 /// The cosine of the sharpest turn of the control polygon: 130°.
 const SHARPEST_TURN: f64 = -0.64;
 /// Neighbouring feet may be this many times as far apart in the parameter as their samples are in the plane.
-const DRIFT: f64 = 3.0;
+const DRIFT: f64 = 2.0;
 /// Each successful step multiplies the tangential damping by this.
 const EASING: f64 = 0.12;
 
@@ -316,12 +316,20 @@ impl Relaxer {
         for i in (0..net.points.len() - 1).filter(|&i| !is_sound(net, i)) {
             scores[i.saturating_sub(1).min(net.spans() - 1)] = f64::INFINITY;
         }
-        // Feet that have drifted apart leave a stretch of curve that nothing holds.
-        for (i, pair) in feet.windows(2).enumerate() {
-            let (drift, step) =
-                ((pair[1].t - pair[0].t).abs() - 2.0 * pair[0].sample.limit, pair[1].sample.at - pair[0].sample.at);
-            if drift > 0.0 && drift * drift > DRIFT * DRIFT * step.dot(step) {
-                scores[span_of[i]] = f64::INFINITY;
+        // Between feet that have drifted apart, or round a hairpin, is a stretch of curve that nothing holds.
+        let mut cursor = Cursor { spans: &self.spans, periodic: net.periodic, index: 0 };
+        let period = net.knots[net.spans() + 3] - net.knots[3];
+        for i in 0..feet.len().saturating_sub(usize::from(!net.periodic)) {
+            let (here, (next, lap)) = (&feet[i], feet.get(i + 1).map_or((&feet[0], period), |next| (next, 0.0)));
+            let (drift, step) = (next.t + lap - here.t, next.sample.at - here.sample.at);
+            if here.tangent.dot(next.tangent) < 0.7 || drift * drift > DRIFT * DRIFT * step.dot(step) {
+                let allowed = here.sample.limit + 0.3 * step.length();
+                for fraction in [0.25, 0.5, 0.75] {
+                    let u = cursor.seek(here.t + fraction * drift);
+                    let [c0, c1, c2, c3] = self.polynomials[cursor.index];
+                    let square = (c0 + (c1 + (c2 + c3 * u) * u) * u).onto_segment(here.sample.at, next.sample.at).1;
+                    scores[cursor.index] = scores[cursor.index].max(square / (allowed * allowed));
+                }
             }
         }
         scores.iter_mut().for_each(|score| *score = score.sqrt());
