@@ -116,7 +116,7 @@ impl Vertices {
 
     fn is_sharp(&self, v: usize) -> bool {
         let Reading { drawn, strict, tolerance, noise, size, .. } = self.reading;
-        let (turn, before) = (self.turns[v].abs(), self.previous(v));
+        let turn = self.turns[v].abs();
         if turn < 1.1 * Join::CORNER || turn < ALWAYS_SHARP && turn * self.shorter_edge(v) < 6.0 * noise {
             return false;
         }
@@ -124,14 +124,20 @@ impl Vertices {
             let sag = turn * self.shorter_edge(v) / 8.0;
             return turn > SHARP_IF_DRAWN || sag > if strict { 1.5 * tolerance } else { DRAWN_SAG * size };
         }
-        let graded = [before, self.next(v)].iter().all(|&n| (0.1..1.6).contains(&(self.turns[n] / self.turns[v])))
-            && self.lengths[before].max(self.lengths[v]) < 0.08 * size;
-        turn > ALWAYS_SHARP || turn > SHARP && !graded
+        turn > ALWAYS_SHARP || turn > SHARP && !self.is_nose(v)
+    }
+
+    /// Whether a vertex is the tip of a run of short edges that all turn the same way, like an airfoil's leading edge.
+    fn is_nose(&self, v: usize) -> bool {
+        let before = self.previous(v);
+        [before, self.next(v)].iter().all(|&n| (0.07..1.6).contains(&(self.turns[n] / self.turns[v])))
+            && self.lengths[before].max(self.lengths[v]) < 0.08 * self.reading.size
     }
 
     fn stands_out(&self, v: usize) -> bool {
         let (turn, before, after) = (self.turns[v], self.previous(v), self.next(v));
-        if turn.abs() < 1.1 * Join::CORNER || turn.abs() * self.shorter_edge(v) < 6.0 * self.reading.noise {
+        let is_nose = turn.abs() > SHARP && self.is_nose(v);
+ if is_nose || turn.abs() < 1.1 * Join::CORNER || turn.abs() * self.shorter_edge(v) < 6.0 * self.reading.noise {
             return false;
         }
         // The part of the turn that each edge's own bend accounts for.

@@ -1,0 +1,4 @@
+//! Shapes whose outlines are known exactly, and pictures of them. The samples and benchmarks draw with these too.
+
+pub mod camera;
+pub mod shapes;
