@@ -27,6 +27,9 @@ const MOST_DOUBT: f64 = 2.0;
 /// How far inside the ground's beginning an edge may lie, in blur widths plus pixels, and the doubt of one put there.
 const RIM_SLACK: (f64, f64) = (0.8, 0.4);
 const RIM_DOUBT: f64 = 0.4;
+/// A wall or slit is thin if it is under this many blur widths across. It is never drawn under this many pixels.
+const THIN: f64 = 3.5;
+const THINNEST: f64 = 0.6;
 /// A row or column gives a point if its direction's cosine with the normal is at least this.
 const STEEP: f64 = 0.69;
 
@@ -106,8 +109,13 @@ impl Edges<'_> {
                     [beyond, beyond + 1.5].map(|d| self.level_at(at + outwards * if side == 0 { -d } else { d }));
                 let level = (near + far) / 2.0;
                 let settled = (near - far).abs() < LEVEL * contrast + 3.0 * self.ground.noise;
-                let usable =
-                    settled && (level - expected[side]).abs() < 0.4 * contrast && !cracks[i].is_on_border(self.plane);
+                // Readings near the far edge of a thin part can agree by chance.
+                let past = at + outwards * (beyond + 1.5 + 1.5 * self.blur) * if side == 0 { -1.0 } else { 1.0 };
+                let wide = (self.level_at(past) - expected[side]).abs() < 0.5 * contrast;
+                let usable = settled
+                    && wide
+                    && (level - expected[side]).abs() < 0.4 * contrast
+                    && !cracks[i].is_on_border(self.plane);
                 // Where a shape is too thin to reach its level, the cells' estimate is all there is.
                 if usable { (level, 1.0) } else { (expected[side] * 0.02, 0.02) }
             };
@@ -156,7 +164,11 @@ impl Edges<'_> {
             let shares = shares.map(|[square, slanted]| square + (slanted - square) * slant);
             let levels = plateaus[i / READING_STEP];
             let (mut offset, mut doubt) = if on_border { (0.0, 0.0) } else { self.offset(crack, levels, shares) };
-            let rim = (self.rimmed && !on_border).then(|| self.rim(crack, levels)).flatten();
+            let thin = (!on_border && cosine >= STEEP).then(|| self.across_thin_part(crack, levels, cosine)).flatten();
+            if let Some(thin) = thin {
+                (offset, doubt) = (thin, 0.0);
+            }
+            let rim = (thin.is_none() && self.rimmed && !on_border).then(|| self.rim(crack, levels)).flatten();
             if let Some(rim) = rim.filter(|&rim| rim > offset - 0.2) {
                 (offset, doubt) = (rim.max(offset), RIM_DOUBT);
             }
@@ -165,7 +177,37 @@ impl Edges<'_> {
             found.push(EdgePoint { at: point, safe: crack.middle(), along: outwards.left(), doubt });
             last_used = crack.middle();
         }
-        tidied(found).unwrap_or_else(rough)
+        tidied(found, 2.0 * self.ground.graininess * self.blur.max(1.0)).unwrap_or_else(rough)
+    }
+
+    /// Blur merges the two edges of a thin wall or slit, so that neither is at half level, but it keeps the amount of
+    /// ink and its centre. If a crack is on such a part with clear space on both sides, this is its edge from those.
+    fn across_thin_part(&self, crack: Crack, [shape, ground]: [f64; 2], cosine: f64) -> Option<f64> {
+        let (widest, margin) = ((THIN * self.blur / cosine) as i32 + 1, (2.0 * self.blur / cosine + 0.8) as i32);
+        if self.threshold.is_some() || widest + 2 * margin > 60 {
+            return None;
+        }
+        let is_wall = !self.mask.get(crack.pixel(-widest));
+        // Pixel k counts from the crack into the thin part.
+        let step = |k: i32| if is_wall { -k } else { 1 + k };
+        let within = |k: i32| self.mask.get(crack.pixel(step(k))) == is_wall;
+        if within(widest) {
+            return None;
+        }
+        let width = (0..widest).take_while(|&k| within(k)).count() as i32;
+        if (1..=2 * margin).any(|k| within(-k) || within(width - 1 + k)) {
+            return None;
+        }
+        // The part never reaches its own level, so that is taken to be as far from the other as is typical.
+        let at = crack.middle();
+        let contrast = self.ground.sample(&self.ground.contrast, at.x, at.y).max((shape - ground).abs());
+        let (around, contrast) =
+            if is_wall { (ground, contrast.copysign(shape - ground)) } else { (shape, ground - shape) };
+        let cover =
+            (-margin..width + margin).map(|k| (f64::from(k) + 0.5, (self.level(crack, step(k)) - around) / contrast));
+        let (amount, moment) = cover.fold((0.0, 0.0), |(sum, moment), (x, cover)| (sum + cover, moment + x * cover));
+        let into_part = (moment / amount - amount.max(THINNEST) / 2.0).clamp(-1.0, f64::from(width) / 2.0);
+        (amount > 0.0).then_some(if is_wall { -into_part } else { into_part })
     }
 
     /// A shape with a rim of middling level ends where the ground begins. This is the innermost that the edge can be,

@@ -22,6 +22,8 @@ const RIM: f32 = 0.12;
 /// still put halfway to its own level.
 const GROUND_SPREAD: f32 = 0.3;
 const FAINTEST: f32 = 0.6;
+/// Levels below about this are black.
+const BLACK: f32 = 20.0;
 /// Less contrast than this, in levels or in standard deviations of the noise, is a blank page.
 const BLANK: (f32, f32) = (10.0, 3.0);
 
@@ -96,7 +98,8 @@ impl Ground {
         // How far noise alone spreads the levels of a cell, and so of a pixel.
         let mut ranges: Vec<f64> = (0..count).map(|i| f64::from(high.values[i] - low.values[i])).collect();
         let grain = if bilevel { 0.0 } else { quantile(&mut ranges, 0.3) as f32 };
-        let noise = grain / (1.6 * (2.0 * ((cell * cell) as f32).ln()).sqrt());
+        // That quantile of the range of n normal values is this many standard deviations, within 8% for n of 4 to 500.
+        let noise = grain / (2.45 * (2.0 * ((cell * cell) as f32).ln()).sqrt() - 2.7);
         let (near_high, near_low) = (mean.dilated(1), mean.like(|i| -mean.values[i]).dilated(1));
         let variation = mean
             .like(|i| (high.values[i] - low.values[i] - grain).max((near_high.values[i] + near_low.values[i]) * 0.7));
@@ -136,12 +139,17 @@ impl Ground {
             seeds = (0..count).map(|i| sign * (halfway.values[i] - bare.values[i]) > 0.25 * edge).collect();
         }
         let mut ground = bare.filled(|i| seeds[i], 1);
-        // A dark shape reflects a share of the light that falls there, so its contrast follows the ground's level.
+        // A shape reflects a share of the light that falls there, so its contrast follows the ground's level.
         let usual = median(ground.values.iter().step_by(7).map(|&v| f64::from(v))).max(1.0) as f32;
-        let light =
-            |ground: &Field, i: usize| if dark_shapes { (ground.values[i] / usual).clamp(0.25, 2.0) } else { 1.0 };
+        let light = |ground: &Field, i: usize| {
+            // A ground that is nearly black says little about the light, and a brighter one may be glare.
+            let (offset, most) = if dark_shapes { (0.0, 2.0) } else { (BLACK, 1.0) };
+            ((ground.values[i] + offset) / (usual + offset)).clamp(0.25, most)
+        };
         let depth = |ground: &Field, i: usize| sign * (extreme.values[i] - ground.values[i]) - grain / 2.0;
-        let typical = strong((0..count).filter(|&i| !flat(i)).map(|i| depth(&ground, i) / light(&ground, i)), grain);
+        // A cell on an edge may hold only its foot, so the deepest of its neighbours speaks for it.
+        let depths = mean.like(|i| depth(&ground, i) / light(&ground, i)).dilated(1);
+        let typical = strong((0..count).filter(|&i| !flat(i)).map(|i| depths.values[i]), grain);
         if typical < BLANK.0.max(BLANK.1 * noise) {
             return None;
         }
@@ -157,7 +165,9 @@ impl Ground {
         let contrast = mean.like(|i| typical * light(&ground, i));
         let nearby = mean.like(|i| depth(&ground, i)).dilated(2.max(5 / cell));
         let own = |i: usize| {
-            nearby.values[i].clamp(FAINTEST * contrast.values[i], 1.25 * contrast.values[i]).max(5.0 * noise)
+            nearby.values[i]
+                .clamp(FAINTEST * contrast.values[i], 1.25 * contrast.values[i].max(typical))
+                .max(5.0 * noise)
         };
         let shape = mean.like(|i| ground.values[i] + sign * own(i));
         let inner = |i: usize| !on_rim(i % width, width) && !on_rim(i / width, mean.height);

@@ -29,7 +29,7 @@ use select::Selection;
 
 /// Noise, as a fraction of the contrast: below the first a rim can be told from grain, and above the second single
 /// pixels would break away from an edge.
-const CALM: f64 = 0.04;
+const CALM: f64 = 0.03;
 const GRAINY: f64 = 0.09;
 /// The shares of edges with a rim from which rims are looked for, and from which the image is softened as well.
 const RIMS: (f64, f64) = (0.01, 0.15);

@@ -11,7 +11,7 @@ use crate::numeric::statistics::weighted_quantile;
 /// In pixels: smaller loops are never more than noise, unless the user asks for them.
 pub(super) const SMALLEST_AREA: f64 = 10.0;
 /// Dust is below this fraction of the area of the smaller real shapes...
-const DUST_SHARE: f64 = 0.004;
+const DUST_SHARE: f64 = 0.01;
 /// ...and no wider than this fraction of the image's diagonal, or than this many pixels if that is more.
 const DUST_WIDTH: (f64, f64) = (0.005, 9.0);
 /// A hole that gets less of the way to the ground's level is a mark on the shape.

@@ -10,6 +10,10 @@ const BACKWARDS: f64 = 1.0;
 const LONGEST_TANGLE: usize = 40;
 /// The most points round a corner's tip that have a weak slope.
 const TIP: usize = 6;
+/// In pixels: with less scatter than this, what stands out is a corner and no outlier.
+const NOTICEABLE_SCATTER: f64 = 0.08;
+/// In multiples of the scatter.
+const OUTLIER: f64 = 3.5;
 /// Rounds of untangling; each deals with every crossing that it finds.
 const ROUNDS: usize = 4;
 
@@ -24,8 +28,8 @@ pub(super) struct EdgePoint {
     pub doubt: f64,
 }
 
-/// The loop through the points, unless too few are left.
-pub(super) fn tidied(mut points: Vec<EdgePoint>) -> Option<Outline> {
+/// The loop through the points, unless too few are left. `scatter` is how far grain is expected to move each.
+pub(super) fn tidied(mut points: Vec<EdgePoint>, scatter: f64) -> Option<Outline> {
     let doubtful = settle(&mut points);
     // A row and a column may give nearly the same point, or two out of order.
     let crowds = |last: &EdgePoint, next: &EdgePoint| {
@@ -34,6 +38,9 @@ pub(super) fn tidied(mut points: Vec<EdgePoint>) -> Option<Outline> {
     points.dedup_by(|next, last| crowds(last, next));
     while points.len() > 3 && crowds(&points[points.len() - 1], &points[0]) {
         points.pop();
+    }
+    if scatter > NOTICEABLE_SCATTER && points.len() > 16 {
+        drop_outliers(&mut points, OUTLIER * scatter);
     }
     if doubtful || points.iter().any(|p| (p.at - p.safe).dot(p.at - p.safe) > 0.64) {
         for _ in 0..ROUNDS {
@@ -73,6 +80,18 @@ fn settle(points: &mut [EdgePoint]) -> bool {
     }
     (0..count).for_each(|i| (points[i].at, points[i].doubt) = (settled[i], doubts[i].x.max(0.0)));
     true
+}
+
+/// Drops single points that are more than `limit` off the cubic through their neighbours.
+fn drop_outliers(points: &mut Vec<EdgePoint>, limit: f64) {
+    let count = points.len();
+    let off = |i: usize| {
+        let [a, b, here, c, d] = [count - 2, count - 1, 0, 1, 2].map(|k| points[(i + k) % count].at);
+        (c - b).unit().cross(here - ((b + c) * 4.0 - a - d) / 6.0).abs()
+    };
+    let offs: Vec<f64> = (0..count).map(off).collect();
+    let mut stays = (0..count).map(|i| offs[i] <= limit.max(offs[(i + 1) % count]).max(offs[(i + count - 1) % count]));
+    points.retain(|_| stays.next() == Some(true));
 }
 
 /// Deals with the loop's crossings of itself, and says if there were any.

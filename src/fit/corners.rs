@@ -16,6 +16,8 @@ const LEAST_TURN_OF_LINES: f64 = 0.07;
 const GREATEST_TURN: f64 = 2.9;
 /// Blur disturbs an edge until the other edge is this many of its standard deviations away.
 const BLUR_REACH: f64 = 1.8;
+/// A candidate that turns less than this, in radians, may be noise, and does not cut short its neighbour's sides.
+const RIVAL_TURN: f64 = 0.3;
 /// The most samples that a side is grown over.
 const LONGEST_SIDE: usize = 48;
 /// The rise in χ² that one more parameter must explain.
@@ -57,6 +59,16 @@ struct Candidate {
     turn: f64,
 }
 
+/// Two sides that meet. Each comes with the number of samples from the tip that it reaches.
+#[derive(Clone, Copy)]
+struct Wedge {
+    tip: usize,
+    apex: Point,
+    turn: f64,
+    blurred: [usize; 2],
+    sides: [(Circle, usize); 2],
+}
+
 /// The line, with a loop continued at both ends so that no window needs to wrap.
 struct Finder<'a> {
     scan: &'a Scan<'a>,
@@ -86,11 +98,12 @@ pub(super) fn find(scan: &Scan) -> Vec<Corner> {
         let room = [-1, 1].map(|direction| finder.room(&candidates, k, direction));
 
         match finder.examine(candidates[k].index + padding, room) {
-            Some(corner) => corners.push(Corner { index: candidates[k].index, ..corner }),
+            Some(corner) => corners.push(Corner { index: (corner.index + count - padding) % count, ..corner }),
             None => candidates[k].turn *= 0.5,
         }
     }
     corners.sort_by_key(|corner| corner.index);
+    corners.dedup_by_key(|corner| corner.index);
     corners
 }
 
@@ -154,39 +167,26 @@ impl Finder<'_> {
             if apart > most.min(2 * LONGEST_SIDE) {
                 break;
             }
-            if other.turn > 0.4 * here.turn {
+            if other.turn > (0.4 * here.turn).max(RIVAL_TURN) {
                 return apart.saturating_sub(margin).max(apart / 2 + 1).min(most);
             }
         }
         most
     }
 
-    fn examine(&self, i: usize, room: [usize; 2]) -> Option<Corner> {
-        let (tip, spacing) = (self.points[i], self.scan.spacing);
-        let (mut apex, mut zone) = (tip, self.blur_zone() * 0.85);
-        let mut found: Option<([usize; 2], [(Circle, usize); 2], f64)> = None;
-        // The sides give the apex and the angle, which say how far the blur reaches; so once more if that changed.
-        for _ in 0..2 {
-            let blurred = [(-1, room[0]), (1, room[1])].map(|(direction, room): (isize, usize)| {
-                let inside =
-                    |k: &usize| self.points[i.wrapping_add_signed(direction * *k as isize)].distance(apex) < zone;
-                (1..room.saturating_sub(1)).take_while(inside).count()
-            });
-            if found.is_some_and(|found| found.0 == blurred) {
-                break;
-            }
-            let sides = [self.grow(i, -1, blurred[0], room[0])?, self.grow(i, 1, blurred[1], room[1])?];
-            apex = sides[0].0.crossing(&sides[1].0, tip)?;
-            let turn = sides[0].0.normal(apex).turn_to(sides[1].0.normal(apex)).abs();
-
-            let long_lines = sides.iter().all(|(side, reach)| side.is_line() && *reach >= LONGEST_SIDE / 2);
-            if turn > GREATEST_TURN || turn < if long_lines { LEAST_TURN_OF_LINES } else { LEAST_TURN } {
-                return None;
-            }
-            zone = self.blur_zone() / if turn > std::f64::consts::FRAC_PI_2 { turn.sin() } else { 1.0 };
-            found = Some((blurred, sides, turn));
-        }
-        let (blurred, sides, turn) = found?;
+    fn examine(&self, peak: usize, room: [usize; 2]) -> Option<Corner> {
+        let spacing = self.scan.spacing;
+        let first = self.wedge(peak, room, self.points[peak], 0.85 * self.blur_zone(), None)?;
+        // The sides give the apex and the angle, which say where the tip is and how far the blur reaches.
+        let near = peak - (room[0] / 3).min(2)..=peak + (room[1] / 3).min(2);
+        let i =
+            near.min_by(|&a, &b| self.points[a].distance(first.apex).total_cmp(&self.points[b].distance(first.apex)))?;
+        // In an acute corner the other edge stays near for longer.
+        let acute = first.turn.max(std::f64::consts::FRAC_PI_2);
+        let zone = self.blur_zone() / acute.sin() - acute.cos() * self.scan.blur;
+        let second = self.wedge(i, [room[0] + i - peak, room[1] + peak - i], first.apex, zone, Some(&first));
+        let Wedge { tip: i, apex, turn, blurred, sides } = second.or((first.turn > OBVIOUS_TURN).then_some(first))?;
+        let tip = self.points[i];
         // Blur eats this far into the tip of a wedge; a sample can be half a step further off.
         let eaten = 0.75 * self.scan.blur * (turn / 2.0).tan() + 0.3 * spacing / (turn / 2.0).cos();
         let slack = spacing.max(self.scan.blur) + 3.0 / self.weights[i].sqrt() / (turn / 2.0).sin().max(0.3);
@@ -201,6 +201,26 @@ impl Finder<'_> {
             blurred,
             sides: sides.map(|side| side.0),
         })
+    }
+
+    /// The two sides of sample `tip`, without the samples within `zone` of `apex`, if they meet as a corner. An `earlier`
+    /// wedge that left out the same samples is used again.
+    fn wedge(&self, tip: usize, room: [usize; 2], apex: Point, zone: f64, earlier: Option<&Wedge>) -> Option<Wedge> {
+        let blurred = [(-1, room[0]), (1, room[1])].map(|(direction, room): (isize, usize)| {
+            let inside =
+                |k: &usize| self.points[tip.wrapping_add_signed(direction * *k as isize)].distance(apex) < zone;
+            (1..room.saturating_sub(1)).take_while(inside).count()
+        });
+        let side = |k: usize| match earlier {
+            Some(earlier) if (earlier.tip, earlier.blurred[k]) == (tip, blurred[k]) => Some(earlier.sides[k]),
+            _ => self.grow(tip, [-1, 1][k], blurred[k], room[k]),
+        };
+        let sides = [side(0)?, side(1)?];
+        let apex = sides[0].0.crossing(&sides[1].0, self.points[tip])?;
+        let turn = sides[0].0.normal(apex).turn_to(sides[1].0.normal(apex)).abs();
+        let long_lines = sides.iter().all(|(side, reach)| side.is_line() && *reach >= LONGEST_SIDE / 2);
+        let least = if long_lines { LEAST_TURN_OF_LINES } else { LEAST_TURN };
+        (least..GREATEST_TURN).contains(&turn).then_some(Wedge { tip, apex, turn, blurred, sides })
     }
 
     /// The line or circle that follows the samples on one side of `i`, after `skipped` of them, for as far as it can;

@@ -2,13 +2,15 @@
 
 use super::corners::{self, Corner, Scan};
 use super::course::{Course, Reference, Side, Stop};
+use super::primitives::Circle;
 use super::samples::{Judge, Pinches, Sample, positions};
 use super::vertices::bulge;
 use crate::geometry::{Capture, Outline, Point, polyline};
+use crate::numeric::statistics::median;
 use crate::smooth::periodic::even;
 
 /// In pixels: a bias that is not worth a control point in a sharp image. It grows with blur beyond a pixel.
-const PIXEL_FLOOR: f64 = 0.07;
+const PIXEL_FLOOR: f64 = 0.055;
 /// In pixels: what interpolation and eight-bit levels add to the noise of any edge.
 const PIXEL_GRAIN: f64 = 0.035;
 /// The variance, in pixels², that each pixel of a level run adds to its points in a two-level image. Along a run the
@@ -93,7 +95,7 @@ impl Dense {
     pub fn of_polyline(points: &[Point], closed: bool, noise: f64, stride: usize, tolerance: Option<f64>) -> Self {
         let variance = noise * noise + tolerance.map_or(0.0, |t| (t / 6.0).powi(2));
         let typical = Sample { at: Point::ZERO, weight: 1.0 / variance, limit: tolerance.unwrap_or(8.0 * noise) };
-        let usual = crate::numeric::statistics::median(polyline::edges(points, closed).map(|(a, b)| a.distance(b)));
+        let usual = median(polyline::edges(points, closed).map(|(a, b)| a.distance(b)));
         let (mut samples, mut bulges) = (Vec::with_capacity(points.len()), Vec::with_capacity(points.len()));
         let most_added = 4 * points.len();
         let step = (1.5 * usual).max(polyline::length(points, closed) / most_added as f64);
@@ -116,9 +118,13 @@ impl Dense {
             bulges.push((2.0 * sag).max(bend * length * length / 8.0));
         }
         samples.extend((!closed).then(|| Sample { at: points[points.len() - 1], ..typical }));
-        let spacing = crate::numeric::statistics::median(
-            samples.windows(stride + 1).map(|run| run[0].at.distance(run[stride].at)),
-        );
+        if !closed {
+            for _ in 0..2 {
+                allow_for_end(&mut samples, noise);
+                samples.reverse();
+            }
+        }
+        let spacing = median(samples.windows(stride + 1).map(|run| run[0].at.distance(run[stride].at)));
         Self {
             judge: judge(samples.len(), NOISE_FLOOR * noise, tolerance),
             samples,
@@ -262,7 +268,7 @@ impl Dense {
     /// spans could show, and makes the fit several times quicker.
     fn averaged(&self, samples: &[Sample], bends: &Bends) -> Vec<Sample> {
         let (count, smooth) = (samples.len(), bends.smooth);
-        let longest = (count / 10).clamp(1, 8.max(count / 128));
+        let longest = (count / 10).clamp(1, 8.max(count / 128)).max(self.stride.min(count));
         let (mut means, mut start, mut run) = (Vec::new(), 0, longest);
         while start < count {
             run = (2 * run).min(longest).min(count - start);
@@ -273,8 +279,8 @@ impl Dense {
                 (1..4).all(|k| sag(k) <= (RUN_SAG * (to - from).dot(to - from)).max(noise))
             };
             let is_pinched = |run: usize| samples[start..start + run].iter().any(|s| s.limit < self.typical.limit);
-            while run > 1 && (!is_gentle(run) || is_pinched(run)) {
-                run = run * 2 / 3;
+            while run > self.stride && (!is_gentle(run) || is_pinched(run)) {
+                run = (run * 2 / 3).max(self.stride);
             }
             let mut mean = average(&samples[start..start + run]);
             if run > 1 {
@@ -287,6 +293,24 @@ impl Dense {
             start += run;
         }
         means
+    }
+}
+
+/// A curve must start on the first sample, noise and all. If that is off the line of its neighbours, they are trusted
+/// less, so that the curve can ease over to it without a hook.
+fn allow_for_end(samples: &mut [Sample], noise: f64) {
+    let (count, end) = (samples.len() / 5, samples[0].at);
+    if count < 8 {
+        return;
+    }
+    let near = (count / 3).clamp(7, 400);
+    // The end of a fitted arc is itself uncertain by 3/√n of the noise.
+    let off = Circle::best(&samples[1..=near]).distance(end).abs().min(3.0 * noise);
+    if off > 4.0 * noise / (near as f64).sqrt() {
+        for (i, sample) in samples[..count].iter_mut().enumerate() {
+            let bias = off * (1.0 - i as f64 / count as f64);
+            sample.weight = 1.0 / (1.0 / sample.weight + bias * bias * count as f64 / 16.0);
+        }
     }
 }
 

@@ -168,7 +168,7 @@ fn edge_noise(outlines: &[Outline], capture: &Capture) -> Vec<f64> {
     /// In pixels, or in blur widths if those are larger: anything rougher is the shape.
     const ROUGHEST: f64 = 0.4;
     /// An edge with this many differences counts as much as the rest of the image.
-    const ENOUGH: f64 = 100.0;
+    const ENOUGH: f64 = 30.0;
     let each: Vec<[Vec<f64>; 2]> =
         outlines.par_iter().map(|o| [1, RUN].map(|run| noise::differences(&o.points, run, run))).collect();
     let estimate = |[single, runs]: [Vec<f64>; 2]| {
@@ -179,7 +179,7 @@ fn edge_noise(outlines: &[Outline], capture: &Capture) -> Vec<f64> {
     let pooled = estimate([0, 1].map(|k| each.iter().flat_map(|both| both[k].iter().copied()).collect()));
     let blend = |both: [Vec<f64>; 2]| {
         let own = both[1].len() as f64;
-        (own * estimate(both).min(2.0 * pooled) + ENOUGH * pooled) / (own + ENOUGH)
+        (own * estimate(both).min(2.5 * pooled) + ENOUGH * pooled) / (own + ENOUGH)
     };
     each.into_par_iter().map(blend).collect()
 }

@@ -21,6 +21,9 @@ const HOPELESS_TOLERANCE: f64 = 0.5;
 pub(super) const MOST_REFITS: usize = 7;
 /// Each refit also keeps back this much of the tolerance everywhere, for what lies between the samples.
 const MARGIN_PER_REFIT: f64 = 0.04;
+/// A fault that outlasts two refits is not local, as when two outlines run closer than the tolerance all along. From
+/// then on each refit shrinks the tolerance by this factor.
+const LATE_SQUEEZE: f64 = 0.6;
 /// An estimated corner whose fitted sides meet at less than this, in radians, was a bend after all.
 const FLATTENED: f64 = 2.0 * Join::CORNER;
 
@@ -99,7 +102,8 @@ impl Task<'_> {
     /// One fit, and the distance that it may be from its input.
     fn attempt(&self, refits: usize, pinches: &[Point]) -> Result<(Fitted, f64)> {
         let Outline { ref points, closed, drawn, .. } = self.outline;
-        let (options, size) = (self.options, polyline::diameter(points));
+        let options = self.options;
+        let size = if self.edge.is_some() { 0.0 } else { polyline::diameter(points) };
         let roughness = match self.edge {
             Some((_, deviation)) => Roughness { deviation, stride: 1, is_noise: true },
             None => Roughness::of(points, size),
@@ -133,12 +137,13 @@ impl Task<'_> {
             let reading =
                 Reading { closed, drawn, tolerance: exact_tolerance, strict: tolerance.is_some(), noise, size };
             let mut vertices = Vertices::new(points, reading);
-            let smooth = vertices.course();
             if wants_corners {
                 vertices.find_corners();
             }
-            let cornered = vertices.course();
-            let (mut course, reference) = if self.has_segments_for(&cornered.0) { cornered } else { smooth };
+            let (mut course, mut reference) = vertices.course();
+            if !self.has_segments_for(&course) {
+                (course, reference) = Vertices::new(points, reading).course();
+            }
             let pinches = Pinches { places: pinches, reach: 0.01 * size + 4.0 * exact_tolerance };
             course.sides.iter_mut().flat_map(|side| &mut side.samples).for_each(|sample| pinches.squeeze(sample));
             (self.assemble(course, refits)?, reference, exact_tolerance * (1.0 + 2.0 * verify::ACCURACY))
@@ -187,7 +192,8 @@ impl Task<'_> {
     }
 
     fn assemble(&self, mut course: Course, refits: usize) -> Result<Assembly> {
-        let strictness = 1.0 - MARGIN_PER_REFIT * refits as f64;
+        let squeeze = if course.judge.by_tolerance { LATE_SQUEEZE.powi(refits.saturating_sub(2) as i32) } else { 1.0 };
+        let strictness = (1.0 - MARGIN_PER_REFIT * refits as f64) * squeeze;
         course.sides.iter_mut().flat_map(|side| &mut side.samples).for_each(|sample| sample.limit *= strictness);
         if self.options.method == Method::Periodic {
             let sides = vec![vec![Piece::Spline(periodic::fit(&course)?)]];

@@ -137,7 +137,7 @@ impl Vertices {
     fn stands_out(&self, v: usize) -> bool {
         let (turn, before, after) = (self.turns[v], self.previous(v), self.next(v));
         let is_nose = turn.abs() > SHARP && self.is_nose(v);
- if is_nose || turn.abs() < 1.1 * Join::CORNER || turn.abs() * self.shorter_edge(v) < 6.0 * self.reading.noise {
+        if is_nose || turn.abs() < 1.1 * Join::CORNER || turn.abs() * self.shorter_edge(v) < 6.0 * self.reading.noise {
             return false;
         }
         // The part of the turn that each edge's own bend accounts for.

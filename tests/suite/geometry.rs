@@ -53,7 +53,13 @@ fn nearest_points_and_intersections_of_circles() {
 
 #[test]
 fn bad_knots_weights_and_chains_are_refused() {
-    let bad = [vec![0.0, 0.0, 1.0], vec![0.0, 1.0, 0.5, 2.0], vec![0.0, 0.0, 0.0, 1.0, 1.0], vec![0.0, 0.0, f64::NAN, 1.0], vec![0.0, 1.0, 1.0, 2.0]];
+    let bad = [
+        vec![0.0, 0.0, 1.0],
+        vec![0.0, 1.0, 0.5, 2.0],
+        vec![0.0, 0.0, 0.0, 1.0, 1.0],
+        vec![0.0, 0.0, f64::NAN, 1.0],
+        vec![0.0, 1.0, 1.0, 2.0],
+    ];
     assert!(bad.into_iter().all(|values| Knots::new(1, values).is_err()));
     let (a, b) = (Point::new(0.0, 0.0), Point::new(1.0, 0.0));
     assert!(Bezier::new(&[a, b], Some(&[1.0, 0.0])).is_err());

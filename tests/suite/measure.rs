@@ -27,7 +27,10 @@ pub fn errors(curve: &Curve, truth: &[Point]) -> (f64, f64) {
     let (coarse, fine) = (points_on(curve, 300), points_on(curve, 3000));
     let out: Vec<f64> = coarse.iter().map(|&p| distance(p, &truth)).collect();
     let back = truth.iter().step_by(truth.len().div_ceil(400)).map(|&p| distance(p, &fine));
-    ((out.iter().map(|d| d * d).sum::<f64>() / out.len() as f64).sqrt(), out.iter().copied().chain(back).fold(0.0, f64::max))
+    (
+        (out.iter().map(|d| d * d).sum::<f64>() / out.len() as f64).sqrt(),
+        out.iter().copied().chain(back).fold(0.0, f64::max),
+    )
 }
 
 /// The number of corners. Panics unless every other join is G2.
@@ -48,7 +51,8 @@ pub fn corners_of_fair(curve: &Curve) -> usize {
 pub fn inflections(curve: &Curve) -> usize {
     let points = points_on(curve, 2000);
     let turns: Vec<f64> = points.windows(3).map(|p| (p[1] - p[0]).unit().cross((p[2] - p[1]).unit())).collect();
-    let lobes = turns.chunk_by(|a, b| a * b > 0.0).map(|lobe| lobe.iter().sum::<f64>()).filter(|turn| turn.abs() > 0.004);
+    let lobes =
+        turns.chunk_by(|a, b| a * b > 0.0).map(|lobe| lobe.iter().sum::<f64>()).filter(|turn| turn.abs() > 0.004);
     let mut signs: Vec<bool> = lobes.map(|turn| turn > 0.0).collect();
     signs.extend(signs.first().copied().filter(|_| curve.is_closed()));
     signs.windows(2).filter(|pair| pair[0] != pair[1]).count()

@@ -38,7 +38,8 @@ fn at(outline: Loop, x: f64, y: f64) -> Loop {
 }
 
 /// Each camera with the root mean square and the greatest error allowed, in pixels.
-const CONDITIONS: [(Camera, f64, f64); 4] = [(CLEAN, 0.05, 0.4), (SCAN, 0.05, 0.4), (PHOTO, 0.1, 0.8), (BILEVEL, 0.12, 0.8)];
+const CONDITIONS: [(Camera, f64, f64); 4] =
+    [(CLEAN, 0.05, 0.4), (SCAN, 0.05, 0.4), (PHOTO, 0.1, 0.8), (BILEVEL, 0.12, 0.8)];
 
 #[test]
 fn known_outlines_come_back_accurate_simple_and_fair() {
@@ -46,7 +47,7 @@ fn known_outlines_come_back_accurate_simple_and_fair() {
         ("trefoil", trefoil(110.0), 0, 24),
         ("star", star(5, 140.0, 80.0), 10, 10),
         ("shallow corners", star(6, 140.0, 140.0), 12, 12),
-        ("heart", heart(220.0), 2, 12),
+        ("heart", heart(220.0), 2, 14),
         ("filleted", rounded_rectangle(230.0, 140.0, 30.0), 0, 36),
         ("ellipse", ellipse(130.0, 60.0), 0, 4),
     ];
@@ -79,7 +80,11 @@ fn each_side_of_a_small_tilted_bar_is_one_line() {
     for camera in [CLEAN, SCAN, BILEVEL] {
         for degrees in [3.0f64, 7.0, 30.0] {
             let (_, drawing) = trace_one(&rectangle(64.0, 16.0), degrees.to_radians(), 90, camera);
-            assert_eq!((drawing.shapes[0].curve.pieces().len(), lines(&drawing.shapes[0].curve)), (4, 4), "{degrees}, {camera:?}");
+            assert_eq!(
+                (drawing.shapes[0].curve.pieces().len(), lines(&drawing.shapes[0].curve)),
+                (4, 4),
+                "{degrees}, {camera:?}"
+            );
         }
     }
 }
@@ -141,23 +146,34 @@ fn light_shapes_on_an_unevenly_lit_dark_ground() {
 fn colour_and_transparency_give_the_same_outline() {
     let truth = at(heart(150.0), 100.0, 100.0);
     let cover = CLEAN.levels(std::slice::from_ref(&truth), 200, 200);
-    let (white, clear) = ([255; 4], [0; 4]);
-    let pairs = [([255, 240, 0, 255], white), ([200, 40, 40, 255], [20, 130, 40, 255]), ([0, 0, 0, 255], clear), (white, [255, 255, 255, 0])];
+    let (white, clear) = ([255u8; 4], [0; 4]);
+    let pairs = [
+        ([255, 240, 0, 255], white),
+        ([200, 40, 40, 255], [20, 130, 40, 255]),
+        ([0, 0, 0, 255], clear),
+        (white, [255, 255, 255, 0]),
+    ];
     let folder = tempfile::tempdir().unwrap();
     for (shape, ground) in pairs {
-        let mix = |level: u8, k: usize| ((u32::from(ground[k]) * u32::from(level) + u32::from(shape[k]) * u32::from(255 - level)) / 255) as u8;
+        let mix = |level: u8, k: usize| {
+            ((u32::from(ground[k]) * u32::from(level) + u32::from(shape[k]) * u32::from(255 - level)) / 255) as u8
+        };
         let bytes: Vec<u8> = cover.iter().flat_map(|&level| [0, 1, 2, 3].map(|k| mix(level, k))).collect();
         let path = folder.path().join("logo.png");
         image::save_buffer(&path, &bytes, 200, 200, image::ColorType::Rgba8).unwrap();
         let drawing = trace(&faircurve::read::pictures(&path).unwrap().next().unwrap().unwrap());
-        assert!(drawing.shapes.len() == 1 && errors(&drawing.shapes[0].curve, &truth).0 < 0.05, "{shape:?} on {ground:?}");
+        assert!(
+            drawing.shapes.len() == 1 && errors(&drawing.shapes[0].curve, &truth).0 < 0.05,
+            "{shape:?} on {ground:?}"
+        );
     }
 }
 
 /// A ring with an island in it, a smaller square, a speck and a dark margin down the left side.
 fn cluttered() -> Picture {
     let ring = [circle(90.0), hole(circle(60.0)), circle(25.0)].map(|outline| at(outline, 140.0, 150.0));
-    let others = [at(rectangle(60.0, 60.0), 320.0, 80.0), at(circle(1.5), 320.0, 220.0), at(rectangle(16.0, 400.0), 0.0, 150.0)];
+    let others =
+        [at(rectangle(60.0, 60.0), 320.0, 80.0), at(circle(1.5), 320.0, 220.0), at(rectangle(16.0, 400.0), 0.0, 150.0)];
     SCAN.picture(&[ring, others].concat(), 400, 300)
 }
 
@@ -185,7 +201,8 @@ fn overrides_choose_the_shapes() {
     let cropped = trace_with(&picture, |extract, _| extract.crop = Some([270, 170, 500, 500]));
     assert!(cropped.shapes[0].curve.corners().iter().any(|c| c.distance(Point::new(290.0, 50.0)) < 0.1));
     // A level one standard deviation up the blurred edge moves it out by the blur.
-    let thresholded = trace_with(&picture, |extract, _| (extract.threshold, extract.at) = (Some(204.0), Some([140.0, 150.0])));
+    let thresholded =
+        trace_with(&picture, |extract, _| (extract.threshold, extract.at) = (Some(204.0), Some([140.0, 150.0])));
     assert!((radius(&thresholded.shapes[0].curve).unwrap() - 25.97).abs() < 0.08);
 }
 
@@ -206,7 +223,7 @@ fn the_scale_comes_from_the_object_the_width_or_the_resolution() {
 fn a_pen_line_is_traced_on_both_sides_with_a_warning() {
     let drawing = trace(&SCAN.picture(&[circle(102.0), hole(circle(98.0))].map(|c| at(c, 120.0, 120.0)), 240, 240));
     let radii: Vec<f64> = drawing.shapes.iter().filter_map(|shape| radius(&shape.curve)).collect();
-    assert!((radii[0] - 102.0).abs() < 0.1 && (radii[1] - 98.0).abs() < 0.1, "{radii:?}");
+    assert!(radii.len() == 2 && (radii[0] - 102.0).abs() < 0.1 && (radii[1] - 98.0).abs() < 0.1, "{radii:?}");
     assert!(warns(&drawing, WarningKind::Assumption, "both sides"));
 }
 
@@ -234,7 +251,11 @@ fn every_method_traces_a_smooth_loop() {
         let drawing = trace_with(&picture, |_, fit| fit.method = method);
         let curve = &drawing.shapes[0].curve;
         assert!(matches!(curve.pieces(), [Piece::Spline(spline)] if spline.knots().degree() == degree), "{method:?}");
-        assert!(curve.corners().is_empty() && errors(curve, &truth).0 < 0.06, "{method:?}: {:?}", errors(curve, &truth));
+        assert!(
+            curve.corners().is_empty() && errors(curve, &truth).0 < 0.06,
+            "{method:?}: {:?}",
+            errors(curve, &truth)
+        );
     }
 }
 

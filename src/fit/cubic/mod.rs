@@ -248,9 +248,11 @@ impl Search {
         let fewer = spread(&old[inner.start..=inner.end], &[1.0; TRIAL_SPANS][..inner.len()], inner.len() - 1);
         breaks.splice(inner.start..=inner.end, fewer);
         let (mut feet, mut best) = (self.feet[range.clone()].to_vec(), PROMISING);
+        // In a net of few spans the feet have far to slide, and steps are cheap.
+        let steps = if count <= TRIAL_SPANS { 9 } else { 4 };
         for _ in 0..3 {
             let mut trial = part.with_breaks(&breaks);
-            let score = self.relaxer.relax(&mut trial, &mut feet, WARM, 4, 1.0);
+            let score = self.relaxer.relax(&mut trial, &mut feet, WARM, steps, 1.0);
             if score <= 1.0 {
                 self.feet[range].copy_from_slice(&feet);
                 if whole {

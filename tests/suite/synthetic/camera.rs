@@ -20,7 +20,8 @@ pub struct Camera {
     pub seed: u64,
 }
 
-pub const CLEAN: Camera = Camera { ground: 255.0, shape: 0.0, blur: 0.0, noise: 0.0, falloff: 0.0, bilevel: false, seed: 1 };
+pub const CLEAN: Camera =
+    Camera { ground: 255.0, shape: 0.0, blur: 0.0, noise: 0.0, falloff: 0.0, bilevel: false, seed: 1 };
 pub const SCAN: Camera = Camera { ground: 235.0, shape: 40.0, blur: 0.9, noise: 3.5, ..CLEAN };
 pub const PHOTO: Camera = Camera { ground: 220.0, shape: 55.0, blur: 1.2, noise: 6.0, falloff: 0.4, ..CLEAN };
 pub const BILEVEL: Camera = Camera { bilevel: true, ..SCAN };
@@ -69,7 +70,9 @@ fn blurred(cover: Vec<f32>, width: usize, blur: f64) -> Vec<f32> {
     [(1, width), (width, height)].into_iter().fold(cover, |source, (stride, count)| {
         let smoothed = |i: usize| {
             let place = (i / stride % count) as isize;
-            let at = |k: isize| source[i.wrapping_add_signed(((place + k).clamp(0, count as isize - 1) - place) * stride as isize)];
+            let at = |k: isize| {
+                source[i.wrapping_add_signed(((place + k).clamp(0, count as isize - 1) - place) * stride as isize)]
+            };
             (-reach..=reach).zip(&kernel).map(|(k, weight)| weight * at(k)).sum::<f32>() / total
         };
         (0..source.len()).map(smoothed).collect()
@@ -83,7 +86,8 @@ impl Camera {
         let mut random = ChaCha8Rng::seed_from_u64(self.seed);
         let level = |(i, &cover): (usize, &f32)| {
             let light = 1.0 - self.falloff * ((i % width + i / width) as f64 / (width + height) as f64).powi(2);
-            let level = light * (self.ground + (self.shape - self.ground) * f64::from(cover)) + self.noise * normal(&mut random);
+            let level = light * (self.ground + (self.shape - self.ground) * f64::from(cover))
+                + self.noise * normal(&mut random);
             if self.bilevel { 255 * u8::from(level > (self.ground + self.shape) / 2.0) } else { level.round() as u8 }
         };
         cover.iter().enumerate().map(level).collect()

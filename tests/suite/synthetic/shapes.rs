@@ -70,7 +70,10 @@ pub fn hole(mut outline: Loop) -> Loop {
 
 pub fn placed(outline: &[Point], angle: f64, scale: f64, (x, y): (f64, f64)) -> Loop {
     let (sin, cos) = angle.sin_cos();
-    outline.iter().map(|p| Point::new(p.x * cos - p.y * sin, p.x * sin + p.y * cos) * scale + Point::new(x, y)).collect()
+    outline
+        .iter()
+        .map(|p| Point::new(p.x * cos - p.y * sin, p.x * sin + p.y * cos) * scale + Point::new(x, y))
+        .collect()
 }
 
 /// A plate with filleted corners, four bolt holes and a square window, 400 by 260.
