@@ -163,7 +163,7 @@ fn report_dropped(
             "faint mark",
             "they do not show the ground; with --min-area or --threshold they are holes",
         ),
-        (Fate::Margin, (0, 0.0), "dark margin", "--keep-margins keeps them"),
+        (Fate::Margin, (0, 0.0), "dark margin", "--keep-margins keeps them; --invert takes them for the ground"),
     ];
     for (fate, before, noun, remedy) in kinds {
         let (count, area) =

@@ -7,7 +7,7 @@ use super::samples::{Sample, positions};
 use super::straights::{self, Straight};
 use super::{FitOptions, Method, choose};
 use crate::error::Warning;
-use crate::geometry::{BSpline, Piece, Point, polyline};
+use crate::geometry::{BSpline, Bezier, Piece, Point, polyline};
 
 /// A stop weighs this much of a sample: the curve passes through it anyway.
 const STOP_WEIGHT: f64 = 0.1;
@@ -17,6 +17,24 @@ pub(super) struct Assembly {
     pub sides: Vec<Vec<Piece>>,
     pub stops: Vec<Point>,
     pub warnings: Vec<Warning>,
+}
+
+impl Assembly {
+    /// The turn in radians at an inner stop, and whether it is between two lines.
+    pub fn turn_at(&self, stop: usize) -> (f64, bool) {
+        let before = &self.sides[(stop + self.sides.len() - 1) % self.sides.len()];
+        let (before, after) = (&before[before.len() - 1], &self.sides[stop][0]);
+        let [arriving, leaving] = [before, after].map(|piece| match piece {
+            Piece::Arc(arc) => arc.beziers().iter().flat_map(Bezier::points).collect(),
+            other => other.control_polygon(),
+        });
+        let turn = (arriving[arriving.len() - 1] - arriving[arriving.len() - 2]).turn_to(leaving[1] - leaving[0]);
+        (turn.abs(), matches!((before, after), (Piece::Line(..), Piece::Line(..))))
+    }
+
+    pub fn control_points(&self) -> usize {
+        self.sides.iter().flatten().map(|piece| piece.control_polygon().len() - 1).sum()
+    }
 }
 
 /// What a side is made of, as far as can be told before its ends are known.

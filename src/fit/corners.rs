@@ -10,10 +10,12 @@ use crate::geometry::Point;
 use crate::numeric::regression::Regression;
 
 /// The least turn of a corner, in radians, and the least between two long straight sides.
-const LEAST_TURN: f64 = 0.2;
+pub(super) const LEAST_TURN: f64 = 0.2;
 const LEAST_TURN_OF_LINES: f64 = 0.07;
 /// Beyond this turn the sides are too near parallel to intersect: it is the end of a stroke.
-const GREATEST_TURN: f64 = 2.9;
+const GREATEST_TURN: f64 = 2.85;
+/// A line that turns this far within a few samples has come to a point.
+const NEEDLE_TURN: f64 = 2.55;
 /// Blur disturbs an edge until the other edge is this many of its standard deviations away.
 const BLUR_REACH: f64 = 1.8;
 /// A candidate that turns less than this, in radians, may be noise, and does not cut short its neighbour's sides.
@@ -25,7 +27,7 @@ const PARAMETER: f64 = 7.0;
 /// A kink must lower χ² by this much. It is high because every sample of every line is a chance to be fooled.
 const EVIDENCE: f64 = 18.0;
 /// Beyond this turn, in radians, noise is no explanation, and the question is only whether the bend is sharp or round.
-const OBVIOUS_TURN: f64 = 0.5;
+pub(super) const OBVIOUS_TURN: f64 = 0.5;
 /// How much better in χ² a round bend must be than a sharp one, since in drawn shapes sharp is likelier.
 const BENEFIT_OF_DOUBT: f64 = 3.0;
 /// The widths of the round bends that a corner is compared with, in widths of the blur.
@@ -50,7 +52,8 @@ pub(super) struct Corner {
     pub apex: Point,
     /// How many samples before and after that one the blur has spoiled.
     pub blurred: [usize; 2],
-    pub sides: [Circle; 2],
+    /// `None` for a corner that is exactly at its sample.
+    pub sides: Option<[Circle; 2]>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -97,7 +100,8 @@ pub(super) fn find(scan: &Scan) -> Vec<Corner> {
     for k in order {
         let room = [-1, 1].map(|direction| finder.room(&candidates, k, direction));
 
-        match finder.examine(candidates[k].index + padding, room) {
+        let peak = candidates[k].index + padding;
+        match finder.examine(peak, room).or_else(|| finder.needle(peak, room)) {
             Some(corner) => corners.push(Corner { index: (corner.index + count - padding) % count, ..corner }),
             None => candidates[k].turn *= 0.5,
         }
@@ -195,12 +199,24 @@ impl Finder<'_> {
         let near = reach.map(|reach| reach.min(((5.0 * self.scan.blur / spacing + 3.0) / turn.min(1.0)) as usize));
         let is_sharp =
             || self.is_sharp(i, apex, near, turn).or_else(|| self.is_sharp(i, apex, reach, turn)) == Some(true);
-        (apex.distance(tip) <= 1.3 * eaten + slack && is_sharp()).then_some(Corner {
-            index: i,
-            apex,
-            blurred,
-            sides: sides.map(|side| side.0),
-        })
+        (apex.distance(tip) <= (1.3 * eaten + slack).min(eaten + 2.0 * spacing.max(self.scan.blur)) && is_sharp())
+            .then_some(Corner { index: i, apex, blurred, sides: Some(sides.map(|side| side.0)) })
+    }
+
+    /// A tip so acute that its sides cannot be intersected is a corner at its farthest sample.
+    fn needle(&self, peak: usize, room: [usize; 2]) -> Option<Corner> {
+        let reach = 2 + (1.5 * self.scan.blur / self.scan.spacing).round() as usize;
+        if room[0].min(room[1]) <= reach {
+            return None;
+        }
+        let turn =
+            |i: usize| (self.points[i] - self.points[i - reach]).turn_to(self.points[i + reach] - self.points[i]).abs();
+        let base = self.points[peak - reach].lerp(self.points[peak + reach], 0.5);
+        let index = (peak - 1..=peak + 1)
+            .max_by(|&a, &b| self.points[a].distance(base).total_cmp(&self.points[b].distance(base)))?;
+        let apex = self.points[index];
+        let sides = [index - reach, index + reach].map(|i| Circle::line(apex, (self.points[i] - apex).unit()));
+        (turn(index) > NEEDLE_TURN).then_some(Corner { index, apex, blurred: [0; 2], sides: Some(sides) })
     }
 
     /// The two sides of sample `tip`, without the samples within `zone` of `apex`, if they meet as a corner. An `earlier`
@@ -220,6 +236,8 @@ impl Finder<'_> {
         let turn = sides[0].0.normal(apex).turn_to(sides[1].0.normal(apex)).abs();
         let long_lines = sides.iter().all(|(side, reach)| side.is_line() && *reach >= LONGEST_SIDE / 2);
         let least = if long_lines { LEAST_TURN_OF_LINES } else { LEAST_TURN };
+        // The edge of a small fillet looks like a corner that turns no more than the fillet would across the blur.
+        let least = sides.iter().map(|side| 2.0 * self.blur_zone() * side.0.curvature()).fold(least, f64::max);
         (least..GREATEST_TURN).contains(&turn).then_some(Wedge { tip, apex, turn, blurred, sides })
     }
 
@@ -242,7 +260,9 @@ impl Finder<'_> {
             if count == next_check || k == last {
                 let fit = sums.factor();
                 let scatter = fit.residual(3) > count as f64 + 3.0 * (2.0 * count as f64).sqrt();
-                if best.is_some() && (scatter || fit.gain(3) > PARAMETER) {
+                // A bend is likelier than a line to change its curvature, which would bias the apex.
+                let changes = fit.gain(3) > if fit.gain(2) > 10.0 * PARAMETER { PARAMETER / 3.0 } else { PARAMETER };
+                if best.is_some() && (scatter || changes) {
                     break;
                 }
                 best = Some((fit, k));

@@ -13,6 +13,8 @@ use crate::smooth::periodic::even;
 const PIXEL_FLOOR: f64 = 0.055;
 /// In pixels: what interpolation and eight-bit levels add to the noise of any edge.
 const PIXEL_GRAIN: f64 = 0.035;
+/// In pixels: how far the stairs of an aliased drawing, or the roughness of a cut edge, ripple about a line or circle.
+const PIXEL_RIPPLE: f64 = 0.6;
 /// The variance, in pixels², that each pixel of a level run adds to its points in a two-level image. Along a run the
 /// rounding errors are all alike, so they do not average out.
 const RUN_VARIANCE: f64 = 0.006;
@@ -53,6 +55,7 @@ fn judge(count: usize, floor: f64, tolerance: Option<f64>) -> Judge {
         floor: tolerance.map_or(floor, |t| floor.min(t / 2.0).max(t / 8.0)),
         chance,
         by_tolerance: tolerance.is_some(),
+        ripple: 0.0,
     }
 }
 
@@ -66,9 +69,9 @@ impl Dense {
         let limit = tolerance.unwrap_or(if bilevel { 0.9 } else { 0.5 } * coarseness + 3.0 * noise);
         let typical = Sample { at: Point::ZERO, weight: 1.0 / variance, limit };
         let mut samples: Vec<Sample> = points.iter().map(|&at| Sample { at, ..typical }).collect();
-        for (sample, doubt) in samples.iter_mut().zip(&outline.doubts) {
+        for (sample, doubt) in samples.iter_mut().zip(&outline.doubts).filter(|_| tolerance.is_none()) {
             sample.weight = 1.0 / (variance + doubt * doubt);
-            sample.limit += if tolerance.is_some() { 0.0 } else { 2.0 * doubt };
+            sample.limit += 2.0 * doubt;
         }
         if bilevel {
             for run in samples.chunk_by_mut(|a, b| a.at.x == b.at.x || a.at.y == b.at.y) {
@@ -79,7 +82,10 @@ impl Dense {
         Self {
             samples,
             closed: true,
-            judge: judge(points.len(), PIXEL_FLOOR * coarseness, tolerance),
+            judge: Judge {
+                ripple: PIXEL_RIPPLE * coarseness,
+                ..judge(points.len(), PIXEL_FLOOR * coarseness, tolerance)
+            },
             typical,
             spacing: polyline::length(points, true) / points.len() as f64,
             blur,
@@ -115,7 +121,11 @@ impl Dense {
                 |k: isize| points[(i as isize + k * stride as isize).rem_euclid(points.len() as isize) as usize];
             let bend = polyline::curvature(around(-1), a, around(1)).abs()
                 + polyline::curvature(a, around(1), around(2)).abs();
-            bulges.push((2.0 * sag).max(bend * length * length / 8.0));
+            bulges.push((2.0 * sag).max(bend * length * length / 8.0).max(if tolerance.is_some() {
+                0.0
+            } else {
+                0.05 * length
+            }));
         }
         samples.extend((!closed).then(|| Sample { at: points[points.len() - 1], ..typical }));
         if !closed {
@@ -141,10 +151,14 @@ impl Dense {
     }
 
     /// Holds the curve closer at these places. A corner's tip may be what is at fault, so from the second time it goes.
-    pub fn pinch(&mut self, places: &[Point]) {
+    /// As a `last_resort` the line is followed from point to point there, which cannot fail.
+    pub fn pinch(&mut self, places: &[Point], last_resort: bool) {
+        if places.is_empty() {
+            return;
+        }
         let pinches = Pinches { places, reach: 3.0 * self.spacing.max(self.blur) + 2.0 * self.typical.limit };
         // An image's edge that still fails is itself in doubt. Smoothing draws in the spikes and bumps that collide.
-        if self.reference.is_none() && !self.judge.by_tolerance {
+        if self.reference.is_none() && !self.judge.by_tolerance && !last_resort {
             let count = self.samples.len();
             let rounds: Vec<usize> =
                 self.samples.iter().map(|s| pinches.count_near(s.at).saturating_sub(1).min(5).pow(2)).collect();
@@ -156,16 +170,26 @@ impl Dense {
             }
         }
         self.samples.iter_mut().for_each(|sample| pinches.squeeze(sample));
+        let count = self.samples.len();
+        let hits: Vec<usize> = self.samples.iter().map(|sample| pinches.count_near(sample.at)).collect();
+        let least = if last_resort { 1 } else { 2 };
         self.corners.retain(|corner| {
-            pinches.count_near(corner.apex).max(pinches.count_near(self.samples[corner.index].at)) < 2
+            let mut own = corner.index + count - corner.blurred[0]..=corner.index + count + corner.blurred[1];
+            pinches.count_near(corner.apex) < least && own.all(|i| hits[i % count] < least)
         });
+        if last_resort {
+            let inner = usize::from(!self.closed)..count - usize::from(!self.closed);
+            let pinned = |index: usize| Corner { index, apex: self.samples[index].at, blurred: [0; 2], sides: None };
+            self.corners.extend(inner.filter(|&i| hits[i] > 0).map(pinned));
+            self.corners.sort_by_key(|corner| corner.index);
+        }
     }
 
-    /// The farthest that a sound curve may be from the line.
+    /// A curve that is farther than this from the line is refitted. Points averaged together may each be past their limit.
     pub fn limit(&self) -> f64 {
         // Nothing says where a curve runs between points that are far apart.
         let between = if self.reference.is_some() { 0.2 * self.spacing } else { 0.0 };
-        between + 2.0 * self.samples.iter().map(|sample| sample.limit).fold(self.typical.limit, f64::max)
+        between + 1.3 * self.samples.iter().map(|sample| sample.limit).fold(self.typical.limit, f64::max)
     }
 
     pub fn find_corners(&mut self) {
@@ -207,12 +231,16 @@ impl Dense {
         let corner_stop = |c: &Corner| {
             // Under a tolerance the sample at the tip must be met too, though it belongs to neither side.
             let tip = self.samples[c.index];
-            let off =
-                c.sides.iter().map(|side| side.distance(tip.at).abs()).fold(c.apex.distance(tip.at) / 2.0, f64::max);
+            let off = c
+                .sides
+                .iter()
+                .flatten()
+                .map(|side| side.distance(tip.at).abs())
+                .fold(c.apex.distance(tip.at) / 2.0, f64::max);
             if self.reference.is_some() && self.judge.by_tolerance && off > tip.limit / 2.0 {
                 (c.index, c.blurred, Stop { at: tip.at, sides: None })
             } else {
-                (c.index, c.blurred, Stop { at: c.apex, sides: Some(c.sides) })
+                (c.index, c.blurred, Stop { at: c.apex, sides: c.sides })
             }
         };
         let mut stops: Vec<(usize, [usize; 2], Stop)> = self.corners.iter().map(corner_stop).collect();

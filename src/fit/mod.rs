@@ -27,7 +27,7 @@ pub use options::{FitOptions, Method};
 
 use rayon::prelude::*;
 
-use crate::error::{Error, Result, Warning, WarningKind, counted, rounded};
+use crate::error::{Error, Result, Warning, WarningKind, counted};
 use crate::geometry::{Capture, Drawing, Outline, Point, Shape, Sketch, polyline};
 use outline::{Fitted, MOST_REFITS, Task};
 use topology::Layout;
@@ -93,9 +93,12 @@ pub fn fit(sketch: &Sketch, options: &FitOptions) -> Result<Drawing> {
     }
     warnings.extend(crossings.into_iter().map(|(a, b, at)| {
         let other = if a == b { "itself".into() } else { name(b) };
-        let (x, y) = (rounded(at.x), rounded(at.y));
-        let message =
-            format!("{} crosses {other} at ({x}, {y}), and the input does not. Give a smaller tolerance", name(a));
+
+        let message = format!(
+            "{} crosses {other} at {}, and the input does not. Give a smaller tolerance",
+            name(a),
+            outline::place(at)
+        );
         Warning::new(WarningKind::Miss, message)
     }));
     Ok(Drawing { shapes, unit: sketch.unit, page: sketch.page, tolerance, warnings })
@@ -165,6 +168,8 @@ fn edge_noise(outlines: &[Outline], capture: &Capture) -> Vec<f64> {
     /// Points in each mean, and how much more noise than single points show that may reveal.
     const RUN: usize = 3;
     const MOST_CORRELATION: f64 = 3.0;
+    /// In pixels: this much may be noise even if single points show none, as when stairs have been blurred.
+    const ALWAYS_CREDIBLE: f64 = 0.15;
     /// In pixels, or in blur widths if those are larger: anything rougher is the shape.
     const ROUGHEST: f64 = 0.4;
     /// An edge with this many differences counts as much as the rest of the image.
@@ -173,8 +178,12 @@ fn edge_noise(outlines: &[Outline], capture: &Capture) -> Vec<f64> {
         outlines.par_iter().map(|o| [1, RUN].map(|run| noise::differences(&o.points, run, run))).collect();
     let estimate = |[single, runs]: [Vec<f64>; 2]| {
         let (single, runs) = (noise::deviation(single), noise::deviation(runs));
-        if capture.bilevel { runs } else { runs.clamp(single, MOST_CORRELATION * single) }
-            .min(ROUGHEST * capture.pixel.max(capture.blur))
+        if capture.bilevel {
+            runs
+        } else {
+            runs.clamp(single, (MOST_CORRELATION * single).max(ALWAYS_CREDIBLE * capture.pixel))
+        }
+        .min(ROUGHEST * capture.pixel.max(capture.blur))
     };
     let pooled = estimate([0, 1].map(|k| each.iter().flat_map(|both| both[k].iter().copied()).collect()));
     let blend = |both: [Vec<f64>; 2]| {

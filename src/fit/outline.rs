@@ -1,6 +1,7 @@
 //! Fits one outline, and refits it more tightly until verification passes.
 
 use super::assemble::{Assembly, assemble};
+use super::corners::{LEAST_TURN, OBVIOUS_TURN};
 use super::course::{Course, Reference};
 use super::dense::Dense;
 use super::noise::Roughness;
@@ -17,8 +18,14 @@ const DEFAULT_TOLERANCE: f64 = 2e-4;
 const NEGLIGIBLE_NOISE: f64 = 0.08;
 /// A tolerance below this many standard deviations of the noise cannot be met by any fair curve.
 const HOPELESS_TOLERANCE: f64 = 0.5;
+/// Points are sparse if their scatter is below this fraction of their spacing: it turns the line by under 4°.
+const SPARSE: f64 = 0.025;
 /// Refits of one outline. Each holds the curve about twice as close where the last one failed.
-pub(super) const MOST_REFITS: usize = 7;
+pub(super) const MOST_REFITS: usize = 9;
+/// With no tolerance given, a curve that two refits have not brought within its limit may stay at this multiple of it.
+const GRACE: f64 = 1.5;
+/// From this refit on, smoothness is given up where it keeps failing.
+const LAST_RESORT: usize = 8;
 /// Each refit also keeps back this much of the tolerance everywhere, for what lies between the samples.
 const MARGIN_PER_REFIT: f64 = 0.04;
 /// A fault that outlasts two refits is not local, as when two outlines run closer than the tolerance all along. From
@@ -56,7 +63,8 @@ impl Task<'_> {
         let can_tighten = self.options.segments.is_none() && best.warnings.iter().all(|w| w.kind != WarningKind::Miss);
         let mut faults = best.verified.faults();
         for refit in (refits + 1..=MOST_REFITS).filter(|_| can_tighten) {
-            if badness(&best) <= (false, limit) {
+            let grace = if self.tolerance.is_none() && refit > 2 { GRACE } else { 1.0 };
+            if badness(&best) <= (false, grace * limit) {
                 break;
             }
             pinches.append(&mut faults);
@@ -68,7 +76,7 @@ impl Task<'_> {
             }
         }
         let (worst, at) = (best.verified.deviation.worst(), best.verified.deviation.worst_at);
-        let place = |p: Point| format!("({}, {})", rounded(p.x), rounded(p.y));
+
         let mut miss = |message: String| best.warnings.push(Warning::new(WarningKind::Miss, message));
         match (self.tolerance, self.options.segments) {
             (Some(tolerance), segments) if worst > tolerance => {
@@ -83,7 +91,7 @@ impl Task<'_> {
                     place(at)
                 ));
             }
-            (None, None) if worst > limit => miss(format!(
+            (None, None) if worst > GRACE * limit => miss(format!(
                 "the curve is {} from its input at {}, more than the noise explains. Look at it there, or give --tolerance",
                 rounded(worst),
                 place(at)
@@ -108,7 +116,10 @@ impl Task<'_> {
             Some((_, deviation)) => Roughness { deviation, stride: 1, is_noise: true },
             None => Roughness::of(points, size),
         };
-        let noise = if roughness.is_noise { roughness.deviation } else { 0.0 };
+        // Points that are far apart for their scatter can be met as closely as the user likes.
+        let is_sparse = || roughness.deviation < SPARSE * polyline::length(points, closed) / points.len() as f64;
+        let met_exactly = self.edge.is_none() && self.tolerance.is_some_and(|t| t < roughness.deviation && is_sparse());
+        let noise = if roughness.is_noise && !met_exactly { roughness.deviation } else { 0.0 };
         let mut warnings = Vec::new();
         let mut tolerance = self.tolerance.map(|t| t * (1.0 - options.reserve - 2.0 * verify::ACCURACY));
         if tolerance.is_some_and(|t| t < HOPELESS_TOLERANCE * noise) && options.segments.is_none() {
@@ -121,6 +132,7 @@ impl Task<'_> {
             tolerance = None;
         }
         let wants_corners = !options.no_corners && options.method != Method::Periodic;
+        let last_resort = wants_corners && refits >= LAST_RESORT;
         let exact_tolerance = tolerance.unwrap_or(DEFAULT_TOLERANCE * size);
 
         let (assembly, reference, limit) = if self.edge.is_some() || noise > NEGLIGIBLE_NOISE * exact_tolerance {
@@ -131,25 +143,41 @@ impl Task<'_> {
             if wants_corners {
                 dense.find_corners();
             }
-            dense.pinch(pinches);
+            dense.pinch(pinches, last_resort);
             self.fit_dense(dense, refits)?
         } else {
-            let reading =
-                Reading { closed, drawn, tolerance: exact_tolerance, strict: tolerance.is_some(), noise, size };
+            let reading = Reading {
+                closed,
+                drawn,
+                tolerance: exact_tolerance,
+                strict: tolerance.is_some(),
+                noise,
+                size,
+                density: 1.0 + refits.min(3) as f64,
+            };
             let mut vertices = Vertices::new(points, reading);
             if wants_corners {
                 vertices.find_corners();
+            }
+            let pinches = Pinches { places: pinches, reach: 0.01 * size + 4.0 * exact_tolerance };
+            if last_resort {
+                vertices.pin(&pinches);
             }
             let (mut course, mut reference) = vertices.course();
             if !self.has_segments_for(&course) {
                 (course, reference) = Vertices::new(points, reading).course();
             }
-            let pinches = Pinches { places: pinches, reach: 0.01 * size + 4.0 * exact_tolerance };
+
             course.sides.iter_mut().flat_map(|side| &mut side.samples).for_each(|sample| pinches.squeeze(sample));
             (self.assemble(course, refits)?, reference, exact_tolerance * (1.0 + 2.0 * verify::ACCURACY))
         };
         let limit = if tolerance.is_some() { exact_tolerance * (1.0 + verify::ACCURACY) } else { limit };
         warnings.extend(assembly.warnings);
+        if let Some(at) = pinches.last().filter(|_| last_resort) {
+            let message =
+                format!("no smooth curve was sound near {}, so it follows its input there in short lines", place(*at));
+            warnings.push(Warning::new(WarningKind::Compromise, message));
+        }
         let curve = Curve::trusted(assembly.sides.concat(), closed);
         let verified = verify::verify(&curve, &reference, limit, options.method == Method::Quadratic);
         Ok((
@@ -162,37 +190,49 @@ impl Task<'_> {
         self.options.segments.is_none_or(|count| count >= course.sides.len())
     }
 
-    /// Corners are decided with the fit: one that its own sides flatten out is dropped, and they are fitted as one.
+    /// Corners are decided with the fit. One that its own sides flatten out is dropped, and slight ones beside a curve
+    /// are dropped if the outline is simpler without them.
     fn fit_dense(&self, mut dense: Dense, refits: usize) -> Result<(Assembly, Reference, f64)> {
+        let mut with_slight: Option<(Assembly, Reference, f64)> = None;
         loop {
             let (course, raw) = dense.course();
             if !self.has_segments_for(&course) {
                 dense.corners.clear();
                 continue;
             }
-
             let assembly = self.assemble(course, refits)?;
-            let (count, first) = (assembly.sides.len(), usize::from(!self.outline.closed));
-            let heading = |pieces: &[Piece], t: f64| {
-                let beziers = pieces[if t == 0.0 { 0 } else { pieces.len() - 1 }].beziers();
-                beziers[if t == 0.0 { 0 } else { beziers.len() - 1 }].derivatives(t)[1]
+            let first = usize::from(!self.outline.closed);
+            let turns: Vec<(f64, bool)> = (0..dense.corners.len()).map(|k| assembly.turn_at(first + k)).collect();
+            let drop_below = |dense: &mut Dense, least: f64| {
+                let mut turns = turns.iter();
+                let before = dense.corners.len();
+                dense.corners.retain(|corner| {
+                    turns.next().is_some_and(|&(turn, lines)| {
+                        turn >= if lines || corner.sides.is_none() { FLATTENED } else { least }
+                    })
+                });
+                dense.corners.len() < before
             };
-            let mut stops = first..;
-            let before = dense.corners.len();
-            dense.corners.retain(|_| {
-                let stop = stops.next().unwrap_or(0);
-                let arriving = heading(&assembly.sides[(stop + count - 1) % count], 1.0);
-                arriving.turn_to(heading(&assembly.sides[stop], 0.0)).abs() >= FLATTENED
-            });
-            if dense.corners.len() == before {
-                let reference = dense.reference(&assembly.stops, raw);
-                return Ok((assembly, reference, dense.limit()));
+            if drop_below(&mut dense, LEAST_TURN / 2.0) {
+                continue;
+            }
+            let reference = dense.reference(&assembly.stops, raw);
+            let fitted = (assembly, reference, dense.limit());
+            match with_slight {
+                Some(other) => {
+                    return Ok(if fitted.0.control_points() < other.0.control_points() { fitted } else { other });
+                }
+                None if self.options.segments.is_none() && drop_below(&mut dense, OBVIOUS_TURN) => {
+                    with_slight = Some(fitted)
+                }
+                None => return Ok(fitted),
             }
         }
     }
 
     fn assemble(&self, mut course: Course, refits: usize) -> Result<Assembly> {
-        let squeeze = if course.judge.by_tolerance { LATE_SQUEEZE.powi(refits.saturating_sub(2) as i32) } else { 1.0 };
+        let squeeze =
+            if course.judge.by_tolerance { LATE_SQUEEZE.powi(refits.saturating_sub(2).min(5) as i32) } else { 1.0 };
         let strictness = (1.0 - MARGIN_PER_REFIT * refits as f64) * squeeze;
         course.sides.iter_mut().flat_map(|side| &mut side.samples).for_each(|sample| sample.limit *= strictness);
         if self.options.method == Method::Periodic {
@@ -201,4 +241,8 @@ impl Task<'_> {
         }
         Ok(assemble(&course, self.options, refits > 0 && self.options.method == Method::Auto))
     }
+}
+
+pub(super) fn place(p: Point) -> String {
+    format!("({}, {})", rounded(p.x), rounded(p.y))
 }

@@ -44,6 +44,11 @@ impl Circle {
         self.bend == 0.0
     }
 
+    /// Unsigned.
+    pub fn curvature(&self) -> f64 {
+        2.0 * self.bend.abs()
+    }
+
     pub fn distance(&self, point: Point) -> f64 {
         let d = point - self.origin;
         let value = self.bend * d.dot(d) + self.slope.dot(d) + self.offset;

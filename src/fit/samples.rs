@@ -48,6 +48,8 @@ pub(super) struct Judge {
     pub chance: f64,
     /// Only the samples' limits count.
     pub by_tolerance: bool,
+    /// Ripples up to this high about a line or conic are no part of its shape.
+    pub ripple: f64,
 }
 
 impl Judge {
@@ -110,8 +112,27 @@ impl Judge {
     pub fn accepts_primitive(&self, samples: &[Sample], distance: impl Fn(Point) -> f64) -> bool {
         const BENEFIT: f64 = 1.3;
         let lenient = Self { floor: self.floor * BENEFIT, chance: self.chance * BENEFIT, ..*self };
-        samples.iter().all(|sample| distance(sample.at).abs() <= lenient.allows(sample))
-            && lenient.misfit(samples, samples.iter().map(|sample| distance(sample.at))).0 <= 1.0
+        let ripple = if self.by_tolerance { 0.0 } else { self.ripple };
+        samples.iter().all(|sample| distance(sample.at).abs() <= lenient.allows(sample).max(ripple))
+            && (lenient.misfit(samples, samples.iter().map(|sample| distance(sample.at))).0 <= 1.0
+                || ripple > 0.0 && lenient.only_ripples(samples, &distance))
+    }
+
+    /// Whether the residuals are many short waves, which cancel over any sizeable part of the samples.
+    fn only_ripples(&self, samples: &[Sample], distance: &dyn Fn(Point) -> f64) -> bool {
+        /// The parts looked at, and the fewest changes of sign that make a ripple.
+        const PARTS: usize = 6;
+        const CHANGES: usize = 7;
+        let residuals: Vec<f64> = samples.iter().map(|sample| distance(sample.at)).collect();
+        let part = samples.len().div_ceil(PARTS);
+        let cancels = |start: usize| {
+            let pairs = samples[start..][..part].iter().zip(&residuals[start..]);
+            let (sum, weight) = pairs.fold((0.0, 0.0), |(sum, weight), (s, r)| (sum + s.weight * r, weight + s.weight));
+            (sum / weight).abs() <= self.floor + self.noise_allows(weight)
+        };
+        let signs: Vec<bool> = residuals.iter().filter(|r| r.abs() > self.floor / 2.0).map(|&r| r > 0.0).collect();
+        signs.windows(2).filter(|pair| pair[0] != pair[1]).count() >= CHANGES
+            && (0..=samples.len() - part).step_by(part.div_ceil(2)).all(cancels)
     }
 }
 

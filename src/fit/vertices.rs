@@ -4,7 +4,7 @@
 //! along it, so that a curve cannot stray between sparse points.
 
 use super::course::{Course, Reference, Side, Stop};
-use super::samples::{Judge, Sample};
+use super::samples::{Judge, Pinches, Sample};
 use crate::geometry::{Join, Point, polyline};
 
 /// Vertices within this fraction of the tolerance of a chord add nothing.
@@ -37,6 +37,8 @@ pub(super) struct Reading {
     pub strict: bool,
     pub noise: f64,
     pub size: f64,
+    /// How many times as many samples as usual to put between vertices.
+    pub density: f64,
 }
 
 /// The point at `u` along the cubic from `a` to `b` that leaves and reaches them at these angles to the chord, positive
@@ -108,6 +110,17 @@ impl Vertices {
         };
         let steps: Vec<usize> = corners.windows(2).filter(crowded).flatten().copied().collect();
         steps.into_iter().for_each(|v| self.stops[v] = false);
+    }
+
+    /// Makes a corner of every vertex that turns near a pinch, so that the line is followed from point to point there.
+    pub fn pin(&mut self, pinches: &Pinches) {
+        for v in 0..self.points.len() {
+            let ends = [self.previous(v), self.next(v)].map(|other| self.points[other]);
+            let beside = |&place: &Point| {
+                ends.iter().any(|&end| place.onto_segment(self.points[v], end).1 < pinches.reach.powi(2))
+            };
+            self.stops[v] |= self.turns[v].abs() >= 1.1 * Join::CORNER && pinches.places.iter().any(beside);
+        }
     }
 
     fn shorter_edge(&self, v: usize) -> f64 {
@@ -229,7 +242,8 @@ impl Vertices {
             let exact = drawn && strict || end - self.kept[edge] > 1;
             let angles = if exact { [0.0; 2] } else { self.angles(edge, &straight) };
             let neighbour = |other: usize| self.lengths.get(other).copied().unwrap_or(length);
-            let finest = neighbour(self.previous(edge)).min(neighbour(self.next(edge))).min(length / 2.0).min(step);
+            let finest = neighbour(self.previous(edge)).min(neighbour(self.next(edge))).min(length / 2.0).min(step)
+                / self.reading.density;
             let mut taken = self.kept[edge];
             for u in fractions(finest.max(tolerance) / length, step / length) {
                 // Where thinning took points out, one of those is better than a point on the chord.
@@ -257,7 +271,7 @@ impl Vertices {
             }
         }
         stops.extend((!closed).then(|| Stop { at: self.points[count], sides: None }));
-        let judge = Judge { floor: tolerance / 4.0, chance: 1.0, by_tolerance: true };
+        let judge = Judge { floor: tolerance / 4.0, chance: 1.0, by_tolerance: true, ripple: 0.0 };
         (Course { closed, stops, sides, judge, typical }, Reference { points: self.original.clone(), bulges })
     }
 }

@@ -135,6 +135,9 @@ impl Bezier {
 
     /// The signed area swept by the line from `origin` to the moving point.
     pub(crate) fn area_about(&self, origin: Point) -> f64 {
+        if self.degree() == 1 {
+            return (self.start() - origin).cross(self.end() - origin) / 2.0;
+        }
         let swept = |t| {
             let [point, velocity, _] = self.derivatives(t);
             (point - origin).cross(velocity) / 2.0

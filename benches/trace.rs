@@ -1,0 +1,60 @@
+//! Times tracing from pixels to verified curves, and how that grows with pixels, shapes and the length of a contour.
+//!
+//! `cargo bench --bench trace`. With a path after `--`, it also saves the A4 page there, to time other programs on.
+
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../tests/suite/synthetic/mod.rs"]
+mod synthetic;
+
+use std::time::Instant;
+
+use faircurve::geometry::Picture;
+use synthetic::camera::SCAN;
+use synthetic::shapes::{Loop, gasket, heart, leaf, placed, polar, star, trefoil};
+
+/// A grid of assorted parts that fills the page.
+fn parts(across: usize, down: usize, (width, height): (usize, usize)) -> Vec<Loop> {
+    let kinds = [gasket(), vec![trefoil(170.0)], vec![star(7, 220.0, 120.0)], vec![heart(330.0)], vec![leaf(440.0, 9)]];
+    let cell = (width as f64 / across as f64, height as f64 / down as f64);
+    let part = |i: usize| {
+        let centre = (((i % across) as f64 + 0.5) * cell.0, ((i / across) as f64 + 0.5) * cell.1);
+        kinds[i % kinds.len()].iter().map(move |outline| placed(outline, i as f64, cell.0.min(cell.1) / 520.0, centre))
+    };
+    (0..across * down).flat_map(part).collect()
+}
+
+/// Prints and returns the median seconds of five runs.
+fn time(name: &str, picture: &Picture) -> f64 {
+    let run = || {
+        let start = Instant::now();
+        let sketch = faircurve::extract(picture, &Default::default()).expect("there are shapes");
+        let drawing = faircurve::fit(&sketch, &Default::default()).expect("they can be fitted");
+        (start.elapsed().as_secs_f64(), drawing.shapes.len(), drawing.control_points())
+    };
+    let mut runs: Vec<_> = (0..5).map(|_| run()).collect();
+    runs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (seconds, loops, points) = runs[2];
+    println!("{name:32}{:9.1} ms {loops:6} loops {points:7} control points", 1e3 * seconds);
+    seconds
+}
+
+fn main() {
+    const A4: (usize, usize) = (2480, 3508);
+    let page = |across, down, size: (usize, usize)| SCAN.picture(&parts(across, down, size), size.0, size.1);
+    if let Some(path) = std::env::args().skip(1).find(|word| !word.starts_with('-')) {
+        let levels = SCAN.levels(&parts(8, 12, A4), A4.0, A4.1);
+        image::save_buffer(path, &levels, A4.0 as u32, A4.1 as u32, image::ColorType::L8).expect("the page is saved");
+    }
+    let base = time("A4 at 300 dpi, 96 parts", &page(8, 12, A4));
+    let ratio =
+        |name: &str, picture: Picture, base: f64| println!("{:41.1} times as long", time(name, &picture) / base);
+    ratio("ten times the pixels", page(8, 12, (7842, 11093)), base);
+    ratio("ten times the parts and pixels", page(25, 38, (7842, 11093)), base);
+    let wavy = |radius: f64| {
+        let (waves, side) = ((radius / 20.0).round(), (2.2 * radius) as usize);
+        let outline = polar(|angle| radius + 9.0 * (waves * angle).sin());
+        SCAN.picture(&[placed(&outline, 0.0, 1.0, (1.1 * radius, 1.1 * radius))], side, side)
+    };
+    let short = time("one wavy contour", &wavy(160.0));
+    ratio("ten times as long a contour", wavy(1600.0), short);
+}
