@@ -31,8 +31,8 @@ const EXCUSED: usize = 4;
 const LENIENCE: f64 = 1.2;
 /// A failing segment beside one this many times as long is not the one that needs halving.
 const LOPSIDED: f64 = 3.0;
-/// How many more segments than the polished fit the published method is given to pass with.
-const PUBLISHED_EXTRA: usize = 12;
+/// The published method is tried with one more segment at a time, and on long chains with one more in this many.
+const PUBLISHED_GROWTH: usize = 8;
 
 /// Between the points, a chain may be this many allowances from the guide: each of them may be one from the truth.
 const LEEWAY: f64 = 2.0;
@@ -245,7 +245,8 @@ impl<'a> Search<'a> {
 
     /// The first fit by the paper's steps alone that passes, from `least` segments on.
     fn published(&self, least: usize, most: usize) -> Option<Fitted> {
-        let counts = least..=most.min(least + PUBLISHED_EXTRA);
+        let counts = std::iter::successors(Some(least), |count| Some(count + count.div_ceil(PUBLISHED_GROWTH)));
+        let counts = counts.take_while(|&count| count <= most);
         let fits = counts.filter_map(|count| Paper::new(self.setting, count).three_steps(self.setting));
         fits.map(|fitted| self.judge(fitted)).find(Judged::passes).map(|judged| judged.fitted)
     }
