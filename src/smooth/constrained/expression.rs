@@ -189,7 +189,7 @@ impl Parser<'_> {
             if !self.take("..") {
                 // A surface can be bounded along a line. On a curve, a lone number is a mistyped range such as 2-5.
                 let on_surface = self.constraint.axes == Some(2) || self.characters.contains(&',');
-                return if on_surface { Ok((from, from)) } else { Err(self.error("expected ..")) };
+                return if on_surface { Ok((from, from)) } else { Err(self.error("expected a range such as 2..5")) };
             }
             from
         };
@@ -345,7 +345,7 @@ mod tests {
             ("y >= 0,5", "character 7 (\",5\"): expected the end"),
             ("z >= 0", "expected y or integral"),
             ("y(0 = 0", "expected )"),
-            ("y >= 0 on 2-5", "at its end: expected .."),
+            ("y >= 0 on 2-5", "at its end: expected a range such as 2..5"),
             ("y >= 0 on 0...5", "expected a number"),
             ("y >= 0 on 5..2", "upwards"),
             ("y >= x*x", "straight line"),
