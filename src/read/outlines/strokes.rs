@@ -8,6 +8,9 @@ use super::{ReadOptions, chains, flatten};
 use crate::error::Result;
 use crate::geometry::{Bezier, Outline, Point, Sketch, Unit, polyline};
 
+/// A segment this small beside its distance from the origin is a point, which only rounding has spread out.
+const ROUNDING: f64 = 1e-14;
+
 /// An unbroken run of segments.
 pub(super) struct Stroke {
     pub segments: Vec<Bezier>,
@@ -82,7 +85,8 @@ impl Strokes {
     pub fn add(&mut self, mut segments: Vec<Bezier>, closed: bool, layer: &Arc<str>) -> Result<()> {
         self.entities.add(segments.len())?;
         check_coordinates(segments.iter().flat_map(Bezier::points))?;
-        segments.retain(|segment| segment.points().iter().any(|&point| point != segment.start()));
+        let is_apart = |a: Point, b: Point| a.distance(b) > ROUNDING * a.length();
+        segments.retain(|segment| segment.points().iter().any(|&point| is_apart(segment.start(), point)));
         if segments.is_empty() {
             self.skipped.add("piece of no length", 1);
         } else {

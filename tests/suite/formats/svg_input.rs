@@ -136,6 +136,13 @@ fn damage_is_named_with_its_place() {
 }
 
 #[test]
+fn a_shape_scaled_to_nothing_is_not_flattened_along_its_rounding() {
+    let scaled = |factor: &str| svg(&format!("<circle r='1' transform='translate(3 7) scale({factor})'/>"));
+    refused(scaled("0"), "1 × piece of no length");
+    assert!(only(read(scaled("1e-11"))).points.len() < 1500);
+}
+
+#[test]
 fn endless_nesting_is_refused() {
     assert_eq!(refused(svg("<g id='a'><use href='#a'/></g>"), "contain themselves").kind(), ErrorKind::Limit);
     refused(svg(&("<g>".repeat(50_000) + &"</g>".repeat(50_000))), "nested more than");
