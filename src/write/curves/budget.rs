@@ -11,8 +11,8 @@ const DEFAULT_MILLIMETRES: f64 = 0.01;
 const COARSEST: f64 = 3e-3;
 /// No budget is below this fraction of the shape's size, so that the number of segments stays bounded.
 const FINEST: f64 = 1e-8;
-/// The part of the tolerance to use where the fit has already missed it.
-const AFTER_A_MISS: f64 = 0.1;
+/// This part of the fit's own error, or of a tolerance that it has already missed, is not worth more vertices.
+const NEGLIGIBLE: f64 = 0.1;
 
 /// A written file, and what writing it cost in accuracy.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,9 +49,11 @@ impl Export {
 pub(super) fn budget(drawing: &Drawing, shape: &Shape) -> f64 {
     let size = shape.curve.size();
     let allowed = match drawing.tolerance {
-        Some(tolerance) if shape.deviation.worst() > tolerance => AFTER_A_MISS * tolerance,
+        Some(tolerance) if shape.deviation.worst() > tolerance => NEGLIGIBLE * tolerance,
         Some(tolerance) => tolerance - shape.deviation.worst(),
-        None => (DEFAULT * size).min(drawing.unit.millimetres().map_or(f64::INFINITY, |mm| DEFAULT_MILLIMETRES / mm)),
+        None => (DEFAULT * size)
+            .min(drawing.unit.millimetres().map_or(f64::INFINITY, |mm| DEFAULT_MILLIMETRES / mm))
+            .max(NEGLIGIBLE * shape.deviation.worst()),
     };
     allowed.min(COARSEST * size).max(FINEST * size)
 }

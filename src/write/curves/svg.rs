@@ -24,7 +24,7 @@ const STROKE: f64 = 1e-3;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum SvgPaint {
-    /// Filled if the input had a page and every curve is closed, as in a traced image; else outlined
+    /// Filled for a traced image, or any page of closed shapes on no layer; else outlined
     #[default]
     Auto,
     /// Closed curves filled in black, with their holes left open
@@ -39,7 +39,9 @@ pub fn svg(drawing: &Drawing, paint: SvgPaint) -> Result<Export> {
     let shapes = &drawing.shapes;
     let (mut document, to_user, view) = page(drawing);
     let filled = match paint {
-        SvgPaint::Auto => drawing.page.is_some() && shapes.iter().all(|shape| shape.curve.is_closed()),
+        SvgPaint::Auto => {
+            drawing.page.is_some() && shapes.iter().all(|shape| shape.curve.is_closed() && shape.layer.is_empty())
+        }
         SvgPaint::Fill => true,
         SvgPaint::Outline => false,
     };

@@ -27,7 +27,7 @@ fn render(text: &str) -> (Vec<u8>, usize) {
 fn the_picture_is_the_same_under_both_fill_rules_and_without_the_view_box() {
     let mut drawing = part();
     drawing.shapes.pop();
-    let (text, per_mm) = (svg(&drawing, SvgPaint::Auto), 96.0 / 25.4);
+    let (text, per_mm) = (svg(&drawing, SvgPaint::Fill), 96.0 / 25.4);
     for form in [text.replace("<svg", "<svg fill-rule='evenodd'"), text.replace("viewBox", "ignored"), text] {
         let (pixels, width) = render(&form);
         let covered = pixels.iter().map(|&alpha| f64::from(alpha) / 255.0).sum::<f64>() / (per_mm * per_mm);
@@ -61,6 +61,15 @@ fn a_fitted_svg_overlays_its_input() {
     let (before, after) = (render(input), render(&svg(&drawing, SvgPaint::Auto)));
     assert_eq!((before.0.len(), before.1), (after.0.len(), after.1));
     assert!(before.0.iter().zip(&after.0).all(|(a, b)| a.abs_diff(*b) < 100));
+}
+
+#[test]
+fn stroked_shapes_are_not_filled_over_one_another() {
+    let input = "<svg width='40' height='40' fill='none' stroke='red'>
+                 <rect x='5' y='5' width='20' height='20'/><rect x='15' y='15' width='20' height='20'/></svg>";
+    let drawing = faircurve::fit(&read(input), &FitOptions::default()).unwrap();
+    let (pixels, width) = render(&svg(&drawing, SvgPaint::Auto));
+    assert!(pixels[20 * width + 20] == 0 && pixels[20 * width + 15] > 0);
 }
 
 #[test]

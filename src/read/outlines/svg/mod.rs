@@ -171,13 +171,15 @@ impl<'a, 'input> Reader<'a, 'input> {
         }
         // A fill closes what it paints. The default fill does not count, as files of bare lines never mention theirs.
         let is_area = context.fill.is_some_and(|fill| fill != "none") && !context.has_stroke && !self.options.open;
+        // A stroked line is drafting, like a DXF's, and so is always on a layer.
+        let layer = if context.has_stroke && context.layer.is_empty() { "0".into() } else { context.layer.clone() };
         for mut subpath in subpaths {
             let is_one_line = matches!(&subpath.segments[..], [only] if only.degree() == 1);
             if is_area && !subpath.closed && !is_one_line {
                 subpath.close();
             }
             let segments = subpath.segments.iter().map(|segment| segment.mapped(context.map)).collect();
-            self.strokes.add(segments, subpath.closed, &context.layer)?;
+            self.strokes.add(segments, subpath.closed, &layer)?;
         }
         Ok(())
     }
