@@ -24,6 +24,7 @@ struct Specimen {
 }
 
 pub(super) fn sketch(text: &str, options: &ReadOptions) -> Result<Sketch> {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let mut lines = (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty());
     let (mut specimens, mut closed, mut has_scale) = (Vec::<Specimen>::new(), None, false);
     while let Some((number, line)) = lines.next() {

@@ -123,6 +123,7 @@ fn tps_gives_curves_and_outlines_but_not_landmarks() {
     assert_eq!(pairs(&sketch.outlines[0])[1], [1.5, 1.0]);
     assert_warns(&sketch, WarningKind::Dropped, "2 × landmark");
     assert_warns(&sketch, WarningKind::Scale, "SCALE");
+    assert_eq!(read(text.replace('\n', "\r")), sketch);
     refused(text.replace("3 0\n", ""), "line 8: 'OUTLINES=1' is not a point");
     refused("LM=99999999999\n0 0\n", "ends too soon");
 }
