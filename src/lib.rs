@@ -1,4 +1,17 @@
-//! Fair curves from scans and polylines.
+//! Fair CAD curves from scans and rough polylines, and smoothing splines whose shape constraints hold everywhere.
+//!
+//! Curves are made in stages, each a plain function:
+//!
+//! | From | Through | To |
+//! |---|---|---|
+//! | an image file | [`read::pictures`], [`extract()`] | a [`Sketch`](geometry::Sketch) of outlines |
+//! | a point list, SVG or DXF | [`read::sketch`] | the same |
+//! | a sketch | [`fit()`] | a [`Drawing`](geometry::Drawing) of measured G2 curves |
+//! | a drawing | [`mod@write`] | SVG, DXF, JSON or CSV |
+//!
+//! [`quadratic`] has the steps of the quadratic fit, [`constrained`] and [`periodic`] fit functions to values, and
+//! [`pipeline`] runs any of these over many files. Nothing prints: failures are an [`Error`], and whatever was dropped,
+//! assumed or missed is a [`Warning`] in the result. Each stage is a `tracing` span.
 
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
@@ -20,3 +33,8 @@ pub use fit::{FitOptions, Method, fit, quadratic};
 pub use radial::RadialOptions;
 pub use smooth::{constrained, periodic};
 pub use styling::{Experiment, PaperFigures, StudyOptions};
+
+/// Compiles and runs the README's example.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

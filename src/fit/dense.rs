@@ -231,8 +231,7 @@ impl Dense {
         let corner_stop = |c: &Corner| {
             // Under a tolerance the sample at the tip must be met too, though it belongs to neither side.
             let tip = self.samples[c.index];
-            let off = c
-                .sides
+            let off = c.sides
                 .iter()
                 .flatten()
                 .map(|side| side.distance(tip.at).abs())

@@ -69,8 +69,10 @@ pub(super) struct Stretch<'a> {
 /// with that many spans, or with as few more as its ends need.
 pub(super) fn fit(stretch: &Stretch, fairing: f64, segments: Option<usize>) -> BSpline {
     let mut search = Search::new(stretch, fairing);
-    search.refine();
-    search.thin();
+    if !search.try_one_span() {
+ search.refine();
+ search.thin();
+ }
     if let Some(count) = segments {
         search.respace(count.max(search.net.fewest_spans()));
     }
@@ -139,6 +141,21 @@ impl Search {
     fn feet_between(&self, from: f64, to: f64) -> Range<usize> {
         let start = self.feet.partition_point(|foot| foot.t < from);
         start..self.feet.partition_point(|foot| foot.t <= to).max(start)
+    }
+
+    /// Many drawn sides are a single cubic, whose uneven speed the removal of knots one by one would never find.
+    fn try_one_span(&mut self) -> bool {
+        let (breaks, count) = (self.net.breaks(), self.net.spans());
+        if self.net.fewest_spans() > 1 || !(2..=TRIAL_SPANS).contains(&count) {
+            return false;
+        }
+        let (mut net, mut feet) = (self.net.with_breaks(&[breaks[0], breaks[count]]), self.feet.clone());
+        let passes = self.relaxer.relax(&mut net, &mut feet, COLD, 2, 0.0) <= 1.0
+            || self.relaxer.relax(&mut net, &mut feet, WARM, 12, 1.0) <= 1.0;
+        if passes {
+            (self.net, self.feet) = (net, feet);
+        }
+        passes
     }
 
     /// Spaces the feet between two parameters as their samples are spaced.
