@@ -111,11 +111,10 @@ impl Edges<'_> {
                 let settled = (near - far).abs() < LEVEL * contrast + 3.0 * self.ground.noise;
                 // Readings near the far edge of a thin part can agree by chance.
                 let past = at + outwards * (beyond + 1.5 + 1.5 * self.blur) * if side == 0 { -1.0 } else { 1.0 };
-                let wide = (self.level_at(past) - expected[side]).abs() < 0.5 * contrast;
-                let usable = settled
-                    && wide
-                    && (level - expected[side]).abs() < 0.4 * contrast
-                    && !cracks[i].is_on_border(self.plane);
+                // How far a level is from the one expected, towards the other side's. A shape may be deeper than expected.
+                let short = |level: f64| (level - expected[side]) / (expected[1 - side] - expected[side]);
+                let wide = short(self.level_at(past)) < 0.5 && (side == 0 || short(level) > -0.4);
+                let usable = settled && wide && short(level) < 0.4 && !cracks[i].is_on_border(self.plane);
                 // Where a shape is too thin to reach its level, the cells' estimate is all there is.
                 if usable { (level, 1.0) } else { (expected[side] * 0.02, 0.02) }
             };
@@ -133,7 +132,12 @@ impl Edges<'_> {
         (count - reach - 1..count + reach).for_each(|k| _ = add(k, 1.0));
         let slide = |k: usize| {
             add(k + reach, 1.0);
-            add(k + count - reach - 1, -1.0)
+            let means = add(k + count - reach - 1, -1.0);
+            // Where a shape changes colour, the average would mix the two.
+            let (own, weight) = readings[k][0];
+            let changed =
+                weight == 1.0 && (own - means[0]).abs() > LEVEL * (means[0] - means[1]).abs() + 3.0 * self.ground.noise;
+            [if changed { own } else { means[0] }, means[1]]
         };
         (0..count).map(slide).collect()
     }

@@ -44,6 +44,8 @@ pub(super) struct Ground {
     pub bilevel: bool,
     /// Something that is not on the rim stands out from the ground the other way, and will not be traced.
     pub has_opposite: bool,
+    /// There are edges too faint beside the others to be traced.
+    pub has_faint: bool,
 }
 
 /// The least, mean and greatest level in each cell.
@@ -130,6 +132,7 @@ impl Ground {
                 graininess: 0.0,
                 bilevel,
                 has_opposite: false,
+                has_faint: false,
             });
         }
         let mut seeds = largest_region(&mean, &flat, &|i| is_light(i) == dark_shapes);
@@ -163,7 +166,15 @@ impl Ground {
             ground = bare.filled(is_ground, 1);
         }
         let contrast = mean.like(|i| typical * light(&ground, i));
-        let nearby = mean.like(|i| depth(&ground, i)).dilated(2.max(5 / cell));
+        let reach = 2.max(5 / cell);
+        let deepest = mean.like(|i| depth(&ground, i)).dilated(reach);
+        // Where a pale part joins a dark one, the dark one's level would part the pale one from it. So near a stretch
+        // that is wide, even and deep enough to be a shape, that stretch's level counts. Negation turns greatest to least.
+        let even =
+            mean.like(|i| if flat(i) { sign * (ground.values[i] - mean.values[i]) } else { 0.0 }).dilated(reach + 1);
+        let is_part = |i: usize| -even.values[i] > FAINTEST / 2.0 * contrast.values[i];
+        let palest = mean.like(|i| if is_part(i) { even.values[i] } else { f32::MIN }).dilated(2 * reach + 3);
+        let nearby = mean.like(|i| deepest.values[i].min(-1.15 * palest.values[i]));
         let own = |i: usize| {
             nearby.values[i]
                 .clamp(FAINTEST * contrast.values[i], 1.25 * contrast.values[i].max(typical))
@@ -171,6 +182,11 @@ impl Ground {
         };
         let shape = mean.like(|i| ground.values[i] + sign * own(i));
         let inner = |i: usize| !on_rim(i % width, width) && !on_rim(i / width, mean.height);
+        let is_faint_edge = |i: usize| {
+            variation.values[i] > (EDGE / 2.0 * edge).max(2.0 * grain)
+                && deepest.values[i] < FAINTEST / 2.0 * contrast.values[i]
+        };
+        let has_faint = (0..count).filter(|&i| inner(i) && is_faint_edge(i)).count() > count / 300;
         let opposite = (0..count).filter(|&i| inner(i) && !seeds[i] && off(&trend, i) < -FAINTEST).count();
         Some(Self {
             cell,
@@ -181,6 +197,7 @@ impl Ground {
             noise: noise.into(),
             graininess: (noise / typical).into(),
             bilevel,
+            has_faint,
             has_opposite: opposite > count / 500,
         })
     }

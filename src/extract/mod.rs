@@ -140,6 +140,11 @@ fn outlines(
         );
         warnings.push(Warning::new(WarningKind::Assumption, message));
     }
+    if ground.has_faint && !ground.has_opposite && threshold.is_none() {
+        let message =
+            "left out edges that are faint beside the others; if they are shapes, --crop to them or give --threshold";
+        warnings.push(Warning::new(WarningKind::Dropped, message));
+    }
     let loops = kept.par_iter().map(|&i| edges.outline(&contours.loops[i])).collect();
     Ok((loops, Capture { pixel: 1.0, blur, bilevel: ground.bilevel }, warnings))
 }

@@ -111,7 +111,7 @@ impl<'a> Plane<'a> {
 fn on_white(pixel: &[u8]) -> [u8; 3] {
     let colour = if pixel.len() < 3 { [pixel[0]; 3] } else { [pixel[0], pixel[1], pixel[2]] };
     match pixel[pixel.len() - 1] {
-        alpha if pixel.len() % 2 == 0 && alpha < 255 => {
+        alpha if pixel.len().is_multiple_of(2) && alpha < 255 => {
             colour.map(|c| 255 - ((u32::from(255 - c) * u32::from(alpha) + 127) / 255) as u8)
         }
         _ => colour,

@@ -108,7 +108,7 @@ impl Selection<'_> {
         let cut_off = kept.iter().filter(|&&i| loops[i].cracks.iter().any(|c| c.is_on_border(self.plane))).count();
         if cut_off > 0 {
             let message = format!(
-                "closed {} along the image's border, beyond which there may be more",
+                "closed {} along the image's border, beyond which there may be more; if that is the ground, use --invert",
                 counted(cut_off, "shape")
             );
             warnings.push(Warning::new(WarningKind::Border, message));

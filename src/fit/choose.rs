@@ -4,10 +4,11 @@
 //! a stretch that bends one way is quadratic if that takes no more segments than the cubic has spans.
 
 use super::cubic::{self, End, Stretch};
+use super::outline::place;
 use super::quadratic::{self, Report, Request, Test};
 use super::samples::positions;
 use super::{FitOptions, Method};
-use crate::error::{Warning, WarningKind, counted, rounded};
+use crate::error::{Warning, WarningKind, counted};
 use crate::geometry::{BSpline, Curve, Piece};
 
 /// The most quadratic segments that are tried for each span of the cubic, and beyond those. About one is usual.

@@ -111,6 +111,24 @@ pub(super) fn find(scan: &Scan) -> Vec<Corner> {
     corners
 }
 
+/// The corners of a two-level image's contour, if it is all level and upright sides with no stair in it.
+pub(super) fn of_blocks(points: &[Point]) -> Option<Vec<Corner>> {
+    let at = |i: usize| points[i % points.len()];
+    let turns_after = |i: usize| at(i).x != at(i + 1).x && at(i).y != at(i + 1).y;
+    let corner = |index: usize| {
+        let (arriving, leaving) =
+            ((at(index) - at(index + points.len() - 1)).unit(), (at(index + 2) - at(index + 1)).unit());
+        let apex = at(index).meet(arriving, at(index + 1), leaving).filter(|_| !turns_after(index + 1))?;
+        Some(Corner {
+            index,
+            apex,
+            blurred: [0; 2],
+            sides: Some([Circle::line(apex, arriving), Circle::line(apex, leaving)]),
+        })
+    };
+    (0..points.len()).filter(|&i| turns_after(i)).map(corner).collect()
+}
+
 impl Finder<'_> {
     /// The distance from an apex within which blur bends the sides of a corner that is not acute.
     fn blur_zone(&self) -> f64 {

@@ -2,6 +2,7 @@
 
 use super::corners::{self, Corner, Scan};
 use super::course::{Course, Reference, Side, Stop};
+use super::noise::Roughness;
 use super::primitives::Circle;
 use super::samples::{Judge, Pinches, Sample, positions};
 use super::vertices::bulge;
@@ -26,6 +27,7 @@ const BANDWIDTH: f64 = 0.8;
 const STAIR_BANDWIDTH: f64 = 1.0;
 /// Samples are averaged in runs that sag by at most this fraction of their length, which is a turn of 14°.
 const RUN_SAG: f64 = 0.03;
+
 /// An edge this many times the usual length is a gap or a drawn edge, and gets points put along it.
 const LONG_EDGE: f64 = 4.0;
 
@@ -97,8 +99,9 @@ impl Dense {
         }
     }
 
-    /// A polyline whose points have this much `noise`, and give a direction when `stride` apart.
-    pub fn of_polyline(points: &[Point], closed: bool, noise: f64, stride: usize, tolerance: Option<f64>) -> Self {
+    /// A polyline with scatter.
+    pub fn of_polyline(points: &[Point], closed: bool, roughness: Roughness, tolerance: Option<f64>) -> Self {
+        let Roughness { deviation: noise, stride, grid, .. } = roughness;
         let variance = noise * noise + tolerance.map_or(0.0, |t| (t / 6.0).powi(2));
         let typical = Sample { at: Point::ZERO, weight: 1.0 / variance, limit: tolerance.unwrap_or(8.0 * noise) };
         let usual = median(polyline::edges(points, closed).map(|(a, b)| a.distance(b)));
@@ -136,7 +139,11 @@ impl Dense {
         }
         let spacing = median(samples.windows(stride + 1).map(|run| run[0].at.distance(run[stride].at)));
         Self {
-            judge: judge(samples.len(), NOISE_FLOOR * noise, tolerance),
+            // Rounding to a grid does to a line what pixels do.
+            judge: Judge {
+                ripple: 1.3 * PIXEL_RIPPLE * grid,
+                ..judge(samples.len(), (NOISE_FLOOR * noise).max(2.0 * PIXEL_FLOOR * grid), tolerance)
+            },
             samples,
             closed,
             typical,
@@ -193,6 +200,10 @@ impl Dense {
     }
 
     pub fn find_corners(&mut self) {
+        if let Some(corners) = self.stairs.then(|| corners::of_blocks(&positions(&self.samples))).flatten() {
+            self.corners = corners;
+            return;
+        }
         let stride = self.stride;
         let means: Vec<Sample> = self.samples.chunks_exact(stride).map(average).collect();
         let (mut points, weights) = (positions(&means), means.iter().map(|s| s.weight).collect::<Vec<_>>());
@@ -211,6 +222,15 @@ impl Dense {
             spacing,
             blur,
         });
+        if self.stairs && self.judge.by_tolerance {
+            // Two levels do not show how much of a tip was lost, so a tolerance holds the corner to the pixels.
+            for corner in &mut self.corners {
+                let tip = self.samples[corner.index];
+                if corner.apex.distance(tip.at) > tip.limit + self.spacing {
+                    *corner = Corner { apex: tip.at, blurred: [0; 2], sides: None, ..*corner };
+                }
+            }
+        }
         if self.reference.is_some() {
             // The points of a polyline are not blurred, so none is left out.
             for corner in &mut self.corners {
@@ -231,7 +251,8 @@ impl Dense {
         let corner_stop = |c: &Corner| {
             // Under a tolerance the sample at the tip must be met too, though it belongs to neither side.
             let tip = self.samples[c.index];
-            let off = c.sides
+            let off = c
+                .sides
                 .iter()
                 .flatten()
                 .map(|side| side.distance(tip.at).abs())

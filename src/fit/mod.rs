@@ -34,6 +34,8 @@ use topology::Layout;
 
 /// Points closer than this fraction of their outline's size are one point.
 const REPEATED: f64 = 1e-10;
+/// So are sampled points within these fractions of both their usual spacing and the tolerance.
+const JITTER: (f64, f64) = (0.01, 0.05);
 /// Beyond this, squared distances leave the range of f64.
 const SIZES: std::ops::Range<f64> = 1e-30..1e30;
 
@@ -57,7 +59,7 @@ pub fn fit(sketch: &Sketch, options: &FitOptions) -> Result<Drawing> {
     options.check()?;
     let tolerance = options.tolerance.map(|t| t.to(sketch.unit, sketch.capture.map(|c| c.pixel))).transpose()?;
     let mut warnings = sketch.warnings.clone();
-    let outlines = usable(sketch, options, &mut warnings)?;
+    let outlines = usable(sketch, options, tolerance, &mut warnings)?;
     let layout = Layout::new(&outlines, sketch.capture.is_some());
     let noises = sketch.capture.map(|capture| edge_noise(&outlines, &capture));
     let tasks: Vec<Task> = (outlines.into_par_iter().enumerate())
@@ -105,7 +107,12 @@ pub fn fit(sketch: &Sketch, options: &FitOptions) -> Result<Drawing> {
 }
 
 /// The outlines without repeated points, and without those that are a single point.
-fn usable(sketch: &Sketch, options: &FitOptions, warnings: &mut Vec<Warning>) -> Result<Vec<Outline>> {
+fn usable(
+    sketch: &Sketch,
+    options: &FitOptions,
+    tolerance: Option<f64>,
+    warnings: &mut Vec<Warning>,
+) -> Result<Vec<Outline>> {
     let (mut outlines, mut dots) = (Vec::new(), Vec::new());
     for (i, outline) in sketch.outlines.iter().enumerate() {
         let place = || format!("outline {}", i + 1);
@@ -114,8 +121,14 @@ fn usable(sketch: &Sketch, options: &FitOptions, warnings: &mut Vec<Warning>) ->
             return Err(Error::input(cause, "Remove or correct it").at(place()));
         }
         let mut outline = outline.clone();
-        let size = crate::geometry::Rect::around(outline.points.iter().copied()).size().length();
-        let same = |a: Point, b: Point| (a - b).dot(a - b) <= (REPEATED * size).powi(2);
+        let size = if outline.points.is_empty() { 0.0 } else { polyline::diameter(&outline.points) };
+        let spacing = polyline::length(&outline.points, false) / outline.points.len().max(1) as f64;
+        let jitter = if outline.drawn || sketch.capture.is_some() {
+            0.0
+        } else {
+            (JITTER.0 * spacing).min(JITTER.1 * tolerance.unwrap_or(size).min(outline::DEFAULT_TOLERANCE * size))
+        };
+        let same = |a: Point, b: Point| (a - b).dot(a - b) <= (REPEATED * size).max(jitter).powi(2);
         outline.points.dedup_by(|a, b| same(*a, *b));
         while outline.closed
             && outline.points.len() > 1

@@ -43,6 +43,8 @@ pub(super) struct Roughness {
     pub stride: usize,
     /// The roughness is scatter, and not the shape of a curve or polygon that few points describe.
     pub is_noise: bool,
+    /// The step that the coordinates were rounded to, if the roughness is that rounding; else zero.
+    pub grid: f64,
 }
 
 impl Roughness {
@@ -51,7 +53,8 @@ impl Roughness {
     /// Scatter above this fraction of the line's size is shape.
     const LARGEST: f64 = 0.02;
 
-    pub fn of(points: &[Point], size: f64) -> Self {
+    /// Steps on a grid count as rounding only if `may_be_rounded`; in a drawing they may be meant.
+    pub fn of(points: &[Point], size: f64, may_be_rounded: bool) -> Self {
         let at = |stride: usize| deviation(differences(points, stride, 1));
         let spacing = |stride: usize| {
             let mut steps: Vec<f64> = points.windows(stride + 1).map(|run| run[0].distance(run[stride])).collect();
@@ -66,6 +69,26 @@ impl Roughness {
         let is_noise = points.len() >= Self::FEWEST_POINTS
             && deviation < Self::LARGEST * size
             && (0.4 * deviation..3.0 * deviation).contains(&wider);
-        Self { deviation, stride, is_noise }
+        let Some(grid) = may_be_rounded.then(|| rounding_step(points, size)).flatten() else {
+            return Self { deviation, stride, is_noise, grid: 0.0 };
+        };
+        // Rounding errors come in runs, which differences do not show. Each is 1/√12 of the step, and they add up.
+        let deviation = (0.4 * grid).max(if is_noise { deviation } else { 0.0 });
+        while deviation > 0.15 * spacing(stride) && 2 * stride * Self::FEWEST_POINTS <= points.len() {
+            stride *= 2;
+        }
+        Self { deviation, stride, is_noise: true, grid }
     }
+}
+
+/// The power of ten that all coordinates are multiples of, if the line zigzags by about that much.
+fn rounding_step(points: &[Point], size: f64) -> Option<f64> {
+    let coarsest = (Roughness::LARGEST * size).log10().floor() as i32;
+    let on_grid =
+        |step: &f64| points.iter().flat_map(|p| [p.x, p.y]).all(|v| (v / step - (v / step).round()).abs() < 1e-4);
+    let step = (0..4).map(|k| 10f64.powi(coarsest - k)).find(on_grid)?;
+    let bends: Vec<Point> = polyline::simplified(points, 0.01 * step).into_iter().map(|i| points[i]).collect();
+    let offsets: Vec<f64> = bends.windows(3).map(|p| (p[2] - p[0]).unit().cross(p[1] - p[0])).collect();
+    let zigzags = offsets.windows(2).filter(|pair| pair[0] * pair[1] < 0.0 && pair[0].abs() < 1.05 * step).count();
+    (zigzags >= Roughness::FEWEST_POINTS && 2 * zigzags > offsets.len()).then_some(step)
 }

@@ -13,13 +13,15 @@ use crate::error::{Result, Warning, WarningKind, rounded};
 use crate::geometry::{Capture, Curve, Join, Outline, Piece, Point, polyline};
 
 /// Without a tolerance, exact data is held to this fraction of its size: a tenth of a millimetre in half a metre.
-const DEFAULT_TOLERANCE: f64 = 2e-4;
+pub(super) const DEFAULT_TOLERANCE: f64 = 2e-4;
 /// Scatter below this fraction of the tolerance can be ignored.
 const NEGLIGIBLE_NOISE: f64 = 0.08;
 /// A tolerance below this many standard deviations of the noise cannot be met by any fair curve.
 const HOPELESS_TOLERANCE: f64 = 0.5;
 /// Points are sparse if their scatter is below this fraction of their spacing: it turns the line by under 4°.
 const SPARSE: f64 = 0.025;
+/// A curve that is off by this fraction of its size is not the shape, whatever number of segments was asked for.
+const FAR_OFF: f64 = 0.15;
 /// Refits of one outline. Each holds the curve about twice as close where the last one failed.
 pub(super) const MOST_REFITS: usize = 9;
 /// With no tolerance given, a curve that two refits have not brought within its limit may stay at this multiple of it.
@@ -98,6 +100,14 @@ impl Task<'_> {
             )),
             _ => {}
         }
+        let far_off = self.options.segments.is_some() && worst > FAR_OFF * polyline::diameter(&self.outline.points);
+        if far_off && self.tolerance.is_none() {
+            miss(format!(
+                "with so few segments the curve is {} from its input at {}. Allow more",
+                rounded(worst),
+                place(at)
+            ));
+        }
         if let Some(at) = best.verified.flaw {
             miss(format!(
                 "the curve is not curvature-continuous at {}. Try --method cubic or another tolerance",
@@ -113,8 +123,8 @@ impl Task<'_> {
         let options = self.options;
         let size = if self.edge.is_some() { 0.0 } else { polyline::diameter(points) };
         let roughness = match self.edge {
-            Some((_, deviation)) => Roughness { deviation, stride: 1, is_noise: true },
-            None => Roughness::of(points, size),
+            Some((_, deviation)) => Roughness { deviation, stride: 1, is_noise: true, grid: 0.0 },
+            None => Roughness::of(points, size, !drawn || self.tolerance.is_some()),
         };
         // Points that are far apart for their scatter can be met as closely as the user likes.
         let is_sparse = || roughness.deviation < SPARSE * polyline::length(points, closed) / points.len() as f64;
@@ -135,10 +145,14 @@ impl Task<'_> {
         let last_resort = wants_corners && refits >= LAST_RESORT;
         let exact_tolerance = tolerance.unwrap_or(DEFAULT_TOLERANCE * size);
 
-        let (assembly, reference, limit) = if self.edge.is_some() || noise > NEGLIGIBLE_NOISE * exact_tolerance {
+        // Scatter that hardly matters to the curve still hides the corners of a dense line.
+        let negligible = noise <= NEGLIGIBLE_NOISE * exact_tolerance;
+        let (assembly, reference, limit) = if self.edge.is_some() || !negligible || noise > 0.0 && !is_sparse() {
             let mut dense = match &self.edge {
                 Some((capture, _)) => Dense::of_edge(&self.outline, capture, noise, tolerance),
-                None => Dense::of_polyline(points, closed, noise, roughness.stride, tolerance),
+                None => {
+                    Dense::of_polyline(points, closed, roughness, tolerance.or(negligible.then_some(exact_tolerance)))
+                }
             };
             if wants_corners {
                 dense.find_corners();
@@ -244,5 +258,7 @@ impl Task<'_> {
 }
 
 pub(super) fn place(p: Point) -> String {
-    format!("({}, {})", rounded(p.x), rounded(p.y))
+    // Coordinates may be far from the origin, so they keep more digits than a distance does.
+    let short = |v: f64| format!("{v:.6e}").parse().unwrap_or(v);
+    format!("({}, {})", short(p.x), short(p.y))
 }

@@ -17,8 +17,11 @@ const STANDS_OUT: f64 = 2.0;
 /// The curve has left a line once it is this many allowances off it. If it leaves along an arc, getting from one
 /// allowance to four takes as long as the unseen part before.
 const DEPARTED: f64 = 4.0;
+/// A run ends this many such lengths before the curve has left: two reach the point of tangency, and the rest is room
+/// for the curvature to rise without overshooting.
+const EASING: f64 = 2.7;
 /// A run is at least this many times as long as the curve takes to leave it.
-const ABRUPT: f64 = 4.0;
+const ABRUPT: f64 = 3.0;
 /// In allowances. A shorter line costs more control points than it saves.
 const SHORTEST: f64 = 150.0;
 /// The drop in χ² that shows a bend.
@@ -82,7 +85,7 @@ fn confirm(samples: &[Sample], edge: Range<usize>, judge: &Judge) -> Option<Stra
             }
         }
         let leaving = samples[on_line].at.distance(samples[last].at);
-        while on_line != first && leaving > 0.0 && samples[on_line].at.distance(samples[last].at) < 2.0 * leaving {
+        while on_line != first && leaving > 0.0 && samples[on_line].at.distance(samples[last].at) < EASING * leaving {
             on_line = if on_line > first { on_line - 1 } else { on_line + 1 };
         }
         (on_line, leaving)

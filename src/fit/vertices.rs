@@ -144,7 +144,8 @@ impl Vertices {
     fn is_nose(&self, v: usize) -> bool {
         let before = self.previous(v);
         [before, self.next(v)].iter().all(|&n| (0.07..1.6).contains(&(self.turns[n] / self.turns[v])))
-            && self.lengths[before].max(self.lengths[v]) < 0.08 * self.reading.size
+            && self.lengths[before].max(self.lengths[v])
+                < self.reading.size * if self.points.len() < 16 { 0.08 } else { 0.2 }
     }
 
     fn stands_out(&self, v: usize) -> bool {
@@ -189,7 +190,7 @@ impl Vertices {
         }
         let continues = |end: usize, beyond: usize| {
             let ratio = self.curvature(end).zip(self.curvature(beyond)).map(|(here, there)| here / there);
-            ratio.is_some_and(|ratio| (0.4..2.5).contains(&ratio))
+            ratio.is_some_and(|ratio| (0.2..5.0).contains(&ratio))
         };
         let to = self.next(edge);
         let gap = [continues(edge, self.previous(edge)), continues(to, self.next(to))];

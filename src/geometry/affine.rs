@@ -34,8 +34,4 @@ impl Affine {
     pub fn then(self, outer: Self) -> Self {
         Self { x_axis: outer.vector(self.x_axis), y_axis: outer.vector(self.y_axis), origin: outer.apply(self.origin) }
     }
-
-    pub fn determinant(self) -> f64 {
-        self.x_axis.cross(self.y_axis)
-    }
 }

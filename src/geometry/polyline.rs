@@ -29,8 +29,8 @@ pub fn area(points: &[Point]) -> f64 {
 /// The length across the points, to within a factor of √3 at worst. Unlike a box it does not change with rotation.
 pub fn diameter(points: &[Point]) -> f64 {
     let farthest = |from: Point| {
-        let square = |p: &Point| (*p - from).dot(*p - from);
-        points.iter().copied().max_by(|a, b| square(a).total_cmp(&square(b))).unwrap_or(from)
+        let with_square = points.iter().map(|&p| (p, (p - from).dot(p - from)));
+        with_square.fold((from, 0.0), |best, next| if next.1 > best.1 { next } else { best }).0
     };
     let one_end = farthest(mean(points.iter().copied()));
     one_end.distance(farthest(one_end))

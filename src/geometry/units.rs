@@ -103,14 +103,6 @@ impl Length {
         }
     }
 
-    pub(crate) fn unit(self) -> Unit {
-        self.unit
-    }
-
-    pub(crate) fn value(self) -> f64 {
-        self.value
-    }
-
     /// The length in `unit`. `pixel` is a pixel's size in that unit, where the input has pixels.
     pub(crate) fn to(self, unit: Unit, pixel: Option<f64>) -> Result<f64> {
         let factor = match (self.unit, self.unit.millimetres(), unit.millimetres()) {

@@ -10,13 +10,7 @@ pub struct Skyline {
 
 impl Skyline {
     /// Zeros in a band of `reach` entries left of the diagonal. If `cyclic`, the band wraps round the corners.
-    pub fn banded(size: usize, reach: usize, cyclic: bool) -> Self {
-        let mut matrix = Self::default();
-        matrix.reset(size, reach, cyclic);
-        matrix
-    }
 
-    /// As [`Self::banded`], in the memory already held.
     pub fn reset(&mut self, size: usize, reach: usize, cyclic: bool) {
         let mut count = 0;
         self.diagonal.clear();
@@ -48,10 +42,6 @@ impl Skyline {
     pub fn add(&mut self, a: usize, b: usize, value: f64) {
         let index = self.index(a, b);
         self.entries[index] += value;
-    }
-
-    pub fn get(&self, a: usize, b: usize) -> f64 {
-        self.entries[self.index(a, b)]
     }
 
     /// Adds `weight·(row·x − target)²` to the least-squares problem whose normal equations these are. The row is a
@@ -126,7 +116,8 @@ mod tests {
     fn consistent_rows_are_solved_exactly() {
         for (size, cyclic) in [(3, true), (4, false), (11, true), (11, false)] {
             let truth: Vec<f64> = (0..size).map(|i| (i as f64).sin()).collect();
-            let (mut matrix, mut x) = (Skyline::banded(size, 2, cyclic), vec![0.0; size]);
+            let (mut matrix, mut x) = (Skyline::default(), vec![0.0; size]);
+            matrix.reset(size, 2, cyclic);
             for i in 0..size {
                 let row = [(i, 3.0), (i + 1, -1.0), (i + 2, 0.5)];
                 let row: Vec<_> = row.iter().filter(|e| cyclic || e.0 < size).map(|e| (e.0 % size, e.1)).collect();
@@ -136,6 +127,8 @@ mod tests {
             matrix.solve(&mut x);
             assert!(x.iter().zip(&truth).all(|(a, b)| (a - b).abs() < 1e-13));
         }
-        assert!(!Skyline::banded(2, 1, false).factor());
+        let mut zeros = Skyline::default();
+        zeros.reset(2, 1, false);
+        assert!(!zeros.factor());
     }
 }

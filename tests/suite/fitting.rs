@@ -209,6 +209,34 @@ fn scatter_wider_than_the_spacing_is_still_noise() {
     assert!(errors(&curve, &wave(2000)).0 < 0.03);
 }
 
+#[test]
+fn rounded_coordinates_are_noise() {
+    let exact = dense(&placed(&rectangle(100.0, 60.0), 0.3, 1.0, (0.0, 0.0)), 0.5);
+    for step in [0.1, 1.0] {
+        let rounded: Loop =
+            exact.iter().map(|p| Point::new((p.x / step).round(), (p.y / step).round()) * step).collect();
+        let curve = fit(&rounded, true, &FitOptions::default());
+        assert_eq!((corners_of_fair(&curve), lines(&curve)), (4, 4), "{step}");
+    }
+}
+
+#[test]
+fn nearly_repeated_points_and_slight_scatter_make_no_corners() {
+    let doubled: Loop = ellipse(60.0, 30.0).iter().step_by(20).flat_map(|&p| [p, p]).collect();
+    assert_eq!(fit(&noisy(&doubled, 1e-4, 1), true, &FitOptions::default()).control_points(), 4);
+    let long = sampled(10_000, |u| Point::new(1500.0 * u, 10.0 * (75.0 * u).sin()));
+    assert_eq!(corners_of_fair(&fit(&noisy(&long, 0.03, 1), false, &FitOptions::default())), 0);
+}
+
+#[test]
+fn far_too_few_segments_stay_near_the_data_and_are_a_miss() {
+    let spiral = sampled(1500, |u| Point::from_angle(5.0 * TAU * u) * (5.0 + 45.0 * u));
+    let mut options = FitOptions::default();
+    options.segments = Some(4);
+    let drawing = fit_all(vec![Outline::new(spiral, false)], &options);
+    assert!(!drawing.is_sound() && points_on(&drawing.shapes[0].curve, 300).iter().all(|p| p.length() < 100.0));
+}
+
 /// Smooth loops with up to five lobes.
 fn blobs() -> impl Strategy<Value = Loop> {
     (prop::collection::vec((0.0..0.3, 0.0..TAU), 4), 150..900usize).prop_map(|(waves, count)| {

@@ -69,6 +69,35 @@ fn known_outlines_come_back_accurate_simple_and_fair() {
 }
 
 #[test]
+fn a_gasket_is_lines_fillets_and_circles() {
+    let loops: Vec<Loop> = gasket().iter().map(|outline| placed(outline, 0.12, 1.0, (250.0, 190.0))).collect();
+    let drawing = trace(&SCAN.picture(&loops, 500, 380));
+    let (plate, holes) = (&drawing.shapes[0].curve, drawing.shapes[1..].iter().map(|shape| &shape.curve));
+    assert_eq!((corners_of_fair(plate), lines(plate), inflections(plate)), (0, 4, 0));
+    // A fillet's curvature must rise to 1/40 with little overshoot.
+    let tightest =
+        plate.beziers().iter().flat_map(|b| (0..=20).map(|i| b.curvature(f64::from(i) / 20.0))).fold(0.0, f64::max);
+    assert!(tightest < 1.5 / 40.0, "{}", tightest * 40.0);
+    assert_eq!(holes.clone().filter(|hole| radius(hole).is_some_and(|r| (r - 14.0).abs() < 0.05)).count(), 4);
+    assert_eq!(holes.map(lines).sum::<usize>(), 4);
+}
+
+#[test]
+fn a_leaf_keeps_its_teeth_and_its_tips() {
+    let (truth, drawing) = trace_one(&leaf(800.0, 6), 0.8, 700, SCAN);
+    let curve = &drawing.shapes[0].curve;
+    assert_eq!(corners_of_fair(curve), 2 + 2 * 2 * 5);
+    assert!(errors(curve, &truth).1 < 0.8, "{:?}", errors(curve, &truth));
+}
+
+#[test]
+fn a_wall_thinner_than_the_blur_keeps_its_width() {
+    let loops = [at(circle(40.0), 60.0, 60.0), placed(&rectangle(150.0, 2.0), 0.3, 1.0, (200.0, 60.0))];
+    let drawing = trace(&SCAN.picture(&loops, 300, 120));
+    assert!((drawing.shapes[1].curve.area() / 300.0 - 1.0).abs() < 0.06, "{}", drawing.shapes[1].curve.area());
+}
+
+#[test]
 fn a_disc_is_a_circle_of_its_own_size() {
     for (camera, allowed, _) in CONDITIONS {
         for size in [6.0, 100.0] {
@@ -116,6 +145,31 @@ fn a_block_of_ten_by_ten_pixels_has_area_100() {
     assert!((drawing.shapes[0].curve.area() - 100.0).abs() < 1e-6, "{:?}", drawing.shapes[0].curve);
     assert!(drawing.shapes[0].curve.corners().iter().any(|c| c.distance(Point::new(7.0, 10.0)) < 1e-6));
     assert_eq!((drawing.unit, drawing.page), (Unit::Pixel, Some(Point::new(30.0, 40.0))));
+}
+
+#[test]
+fn tiny_blocks_keep_their_corners() {
+    for (width, height) in [(6.0, 6.0), (40.0, 2.0)] {
+        let drawing = trace(&CLEAN.picture(&[at(rectangle(width, height), 30.0, 20.0)], 60, 40));
+        assert!(lines(&drawing.shapes[0].curve) == 4 && (drawing.shapes[0].curve.area() - width * height).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn a_part_of_two_tones_is_one_shape_and_a_much_fainter_one_is_reported() {
+    let layer = |outline: Loop, shape: f64| Camera { shape, blur: 0.8, ..CLEAN }.levels(&[outline], 400, 200);
+    let layers = [
+        layer(at(rectangle(160.0, 100.0), 130.0, 100.0), 140.0),
+        layer(at(rectangle(80.0, 100.0), 90.0, 100.0), 0.0),
+        layer(at(circle(45.0), 290.0, 100.0), 200.0),
+    ];
+    let levels = (0..400 * 200).map(|i| layers.iter().map(|layer| layer[i]).min().unwrap()).collect();
+    let drawing = trace(&Picture::grey(400, 200, levels).unwrap());
+    assert!(
+        drawing.shapes.len() == 1
+            && errors(&drawing.shapes[0].curve, &at(rectangle(160.0, 100.0), 130.0, 100.0)).1 < 0.6
+    );
+    assert!(warns(&drawing, WarningKind::Dropped, "faint beside the others"), "{:?}", drawing.warnings);
 }
 
 #[test]

@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use super::bends::{Bend, bends};
 use super::samples::{Judge, Sample, positions};
-use crate::geometry::{BSpline, Knots, Point, polyline};
+use crate::geometry::{BSpline, Knots, Point, Rect, polyline};
 use net::{Foot, Hold, Net};
 use relax::Relaxer;
 
@@ -70,9 +70,9 @@ pub(super) struct Stretch<'a> {
 pub(super) fn fit(stretch: &Stretch, fairing: f64, segments: Option<usize>) -> BSpline {
     let mut search = Search::new(stretch, fairing);
     if !search.try_one_span() {
- search.refine();
- search.thin();
- }
+        search.refine();
+        search.thin();
+    }
     if let Some(count) = segments {
         search.respace(count.max(search.net.fewest_spans()));
     }
@@ -174,7 +174,7 @@ impl Search {
     /// Halves failing spans until none is left that has samples enough.
     fn refine(&mut self) {
         let mut score = self.relaxer.relax(&mut self.net, &mut self.feet, COLD, 5, 1.0);
-        for _ in 0..MOST_ROUNDS {
+        for round in 0..MOST_ROUNDS {
             if score <= 1.0 {
                 return;
             }
@@ -188,7 +188,7 @@ impl Search {
                     continue;
                 }
                 // A short span that still fails while it is held convex has an inflection that the string missed.
-                if samples_on(self, j) < 4 && self.relaxer.pressed[j..j + 4].contains(&true) {
+                if round >= 3 && samples_on(self, j) < 3 && self.relaxer.pressed[j..j + 4].contains(&true) {
                     let range = self.feet_between(old[near.start], old[near.end]);
                     for foot in &mut self.feet[range] {
                         freed |= std::mem::replace(&mut foot.bend, Bend::Free) != Bend::Free;
@@ -293,14 +293,20 @@ impl Search {
     /// Changes to `count` spans, and moves their knots while that lowers the worst score.
     fn respace(&mut self, count: usize) {
         let mut breaks = spread(self.net.breaks(), &vec![1.0; self.net.spans()], count);
-        let (mut feet, mut best) = (self.feet.clone(), None);
+        // Far too few spans cannot bend as the samples do, and sliding would then fling the curve away. So the plain
+        // least-squares fit stands until a better one stays as close to the samples.
+        let seated = self.feet.clone();
+        self.feet.iter_mut().for_each(|foot| foot.bend = Bend::Free);
+        self.net = self.net.with_breaks(&breaks);
+        let mut best = self.relaxer.relax(&mut self.net, &mut self.feet, COLD, 1, 0.0);
+        let bounds = Rect::around(self.net.points.iter().copied().chain(seated.iter().map(|foot| foot.sample.at)));
+        let bounds = bounds.grown(0.25 * bounds.size().length());
         for _ in 0..8 {
-            let mut trial = self.net.with_breaks(&breaks);
+            let (mut trial, mut feet) = (self.net.with_breaks(&breaks), seated.clone());
             let score = self.relaxer.relax(&mut trial, &mut feet, 0.3, 8, 0.0);
             breaks = evened(&breaks, &self.relaxer.scores);
-            if best.is_none_or(|best| score < best) {
-                (best, self.net) = (Some(score), trial);
-                self.feet.clone_from(&feet);
+            if score < best && trial.points.iter().all(|&p| bounds.distance_squared(p) == 0.0) {
+                (best, self.net, self.feet) = (score, trial, feet);
             }
         }
     }
