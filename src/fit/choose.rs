@@ -67,7 +67,7 @@ fn quadratic(stretch: &Stretch, cubic: &BSpline, options: &FitOptions, segments:
 /// What a user who asked for the quadratic fit should know about this stretch.
 fn compromise(found: Option<&BSpline>, stretch: &Stretch, segments: Option<usize>) -> Option<Warning> {
     let start = stretch.samples[0].at;
-    let stretch_from = format!("the stretch from ({}, {})", rounded(start.x), rounded(start.y));
+    let stretch_from = format!("the stretch from {}", place(start));
     let message = match (found, segments) {
         (None, Some(count)) => {
             format!("{} cannot follow {stretch_from}, so it is cubic. Allow more", counted(count, "quadratic segment"))

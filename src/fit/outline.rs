@@ -16,6 +16,8 @@ use crate::geometry::{Capture, Curve, Join, Outline, Piece, Point, polyline};
 pub(super) const DEFAULT_TOLERANCE: f64 = 2e-4;
 /// Scatter below this fraction of the tolerance can be ignored.
 const NEGLIGIBLE_NOISE: f64 = 0.08;
+/// Scatter below this fraction of the size is in the last digits of exact data, and not worth fitting down to.
+const LAST_DIGITS: f64 = 2e-6;
 /// A tolerance below this many standard deviations of the noise cannot be met by any fair curve.
 const HOPELESS_TOLERANCE: f64 = 0.5;
 /// Points are sparse if their scatter is below this fraction of their spacing: it turns the line by under 4°.
@@ -150,9 +152,12 @@ impl Task<'_> {
         let (assembly, reference, limit) = if self.edge.is_some() || !negligible || noise > 0.0 && !is_sparse() {
             let mut dense = match &self.edge {
                 Some((capture, _)) => Dense::of_edge(&self.outline, capture, noise, tolerance),
-                None => {
-                    Dense::of_polyline(points, closed, roughness, tolerance.or(negligible.then_some(exact_tolerance)))
-                }
+                None => Dense::of_polyline(
+                    points,
+                    closed,
+                    roughness,
+                    tolerance.or((noise < LAST_DIGITS * size).then_some(exact_tolerance)),
+                ),
             };
             if wants_corners {
                 dense.find_corners();

@@ -204,7 +204,12 @@ fn too_few_segments_for_the_tolerance_is_a_miss() {
 #[test]
 fn scatter_wider_than_the_spacing_is_still_noise() {
     let truth = wave(20_000);
-    let curve = fit(&noisy(&truth, 0.2, 5), false, &FitOptions::default());
+    // The ends stay where they are, so they are exact here, to measure the fit and not them.
+    let curve = fit(
+        &[&truth[..1], &noisy(&truth[1..19_999], 0.2, 5), &truth[19_999..]].concat(),
+        false,
+        &FitOptions::default(),
+    );
     assert_eq!((corners_of_fair(&curve), inflections(&curve)), (0, 2));
     assert!(errors(&curve, &wave(2000)).0 < 0.03);
 }

@@ -27,6 +27,8 @@ const TRIAL_SPANS: usize = 4;
 const PROMISING: f64 = 1.7;
 /// On a span that scores this badly the feet may have found the wrong branch of the curve.
 const LOST: f64 = 8.0;
+/// Least squares overshoots where curvature must jump, as at a fillet. A prior this many times as strong evens that out.
+const FILLET_STIFFNESS: f64 = 40.0;
 /// Tangential damping for a net whose feet are only a guess, and for one whose knots have just changed.
 const COLD: f64 = 1.0;
 const WARM: f64 = 0.03;
@@ -135,7 +137,8 @@ impl Search {
             net.holds[..head.len()].copy_from_slice(&head);
             net.holds[count + 3 - tail.len()..].copy_from_slice(&tail);
         }
-        Self { net, feet, relaxer: Relaxer::new(judge, fairing) }
+        let is_fillet = ends.iter().any(|end| matches!(end, End::Straight(_)));
+        Self { net, feet, relaxer: Relaxer::new(judge, fairing, if is_fillet { FILLET_STIFFNESS } else { 1.0 }) }
     }
 
     fn feet_between(&self, from: f64, to: f64) -> Range<usize> {
@@ -313,9 +316,9 @@ impl Search {
 
     /// Trials stop as soon as they pass. This goes on to the least-squares optimum, if that passes too.
     fn polish(&mut self) {
-        let mut net = self.net.clone();
-        if self.relaxer.relax(&mut net, &mut self.feet, WARM / 4.0, 2, 0.0) <= 1.0 {
-            self.net = net;
+        let (mut net, mut feet) = (self.net.clone(), self.feet.clone());
+        if self.relaxer.relax(&mut net, &mut feet, WARM / 4.0, 2, 0.0) <= 1.0 {
+            (self.net, self.feet) = (net, feet);
         }
     }
 }

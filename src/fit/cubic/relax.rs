@@ -32,6 +32,8 @@ pub(super) struct Relaxer {
     pub judge: Judge,
     /// The user's weight on changes of curvature, relative to a sample's squared distance.
     pub fairing: f64,
+    /// Multiplies the prior that keeps the curvature even.
+    stiffness: f64,
     /// The worst score on each span after [`Self::assess`].
     pub scores: Vec<f64>,
     /// Whether the last step had to hold the polygon's turn at each control point.
@@ -49,10 +51,11 @@ pub(super) struct Relaxer {
 }
 
 impl Relaxer {
-    pub fn new(judge: Judge, fairing: f64) -> Self {
+    pub fn new(judge: Judge, fairing: f64, stiffness: f64) -> Self {
         Self {
             judge,
             fairing,
+            stiffness,
             scores: Vec::new(),
             pressed: Vec::new(),
             spans: Vec::new(),
@@ -108,7 +111,8 @@ impl Relaxer {
 
     fn prior(&self, span: &Span, sample_weight: f64) -> f64 {
         // Curvature changes by 6·(the u³ coefficient) / length² over a span.
-        (CUBIC_PRIOR * span.length).powi(-2) + self.fairing * sample_weight * 36.0 / span.length.powi(4)
+        self.stiffness * (CUBIC_PRIOR * span.length).powi(-2)
+            + self.fairing * sample_weight * 36.0 / span.length.powi(4)
     }
 
     /// The normal equations for the control points, measured from `origin`. Returns the samples' weight per span.
