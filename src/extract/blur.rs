@@ -8,63 +8,114 @@ use crate::numeric::statistics::median;
 /// In pixels: the blur of a perfectly sharp image, which is the pixel's own extent, 1/√12.
 const SHARPEST: f64 = 0.29;
 /// In pixels: a two-level image does not show its blur. This is about how far thresholding a scan rounds its corners.
-const BILEVEL: f64 = 0.6;
+const BILEVEL: f64 = 0.8;
+/// In pixels: the blur of an image whose shapes are too small or thin to show it.
+const UNSEEN: f64 = 0.6;
 /// Places looked at, which fixes the blur to a few percent.
 const PROBES: usize = 1500;
+
+/// If fewer than this share of the crossings are square on, those few are at corners and the rest have this cosine.
+const SQUARE_ON: f64 = 0.15;
+const SLANTED_COSINE: f64 = 0.8;
 
 /// The normal distribution function, to 2e-4.
 pub(super) fn normal_cdf(x: f64) -> f64 {
     1.0 / (1.0 + (-x * (1.5976 + 0.070566 * x * x)).exp())
 }
 
-/// Places where rows cross an edge nearly square on, which are the ones that show it at its true width.
-pub(super) fn probes(mask: &Mask) -> Vec<(i32, i32)> {
-    let mut crossings: Vec<(i32, i32)> = (mask.words..mask.bits.len() - mask.words)
-        .filter(|&index| mask.changes(index) != 0)
-        .map(|index| mask.pixel(index, mask.changes(index)))
-        .collect();
+/// A place where a row or column crosses an edge.
+#[derive(Clone, Copy)]
+struct Probe {
+    /// The first pixel past the edge.
+    at: (i32, i32),
+    step: (i32, i32),
+}
 
-    let crosses_near = |x: i32, y: i32| mask.get((x - 2, y)) != mask.get((x + 1, y));
-    crossings.retain(|&(x, y)| crosses_near(x, y - 3) && crosses_near(x, y + 3));
-    let step = (crossings.len() / PROBES).max(1);
-    crossings.into_iter().step_by(step).collect()
+impl Probe {
+    /// The pixel this many steps `ahead`, and this many `aside`.
+    fn pixel(self, ahead: i32, aside: i32) -> (i32, i32) {
+        (self.at.0 + ahead * self.step.0 + aside * self.step.1, self.at.1 + ahead * self.step.1 + aside * self.step.0)
+    }
+
+    fn level(self, plane: &Plane, ahead: i32) -> f64 {
+        let (x, y) = self.pixel(ahead, 0);
+        plane.at(x, y)
+    }
+
+    fn expected(self, ground: &Ground) -> [f64; 2] {
+        ground.levels(self.at.0.into(), self.at.1.into())
+    }
+}
+
+/// Places that show an image's edges at their true width, or at a known multiple of it.
+pub(super) struct Probes {
+    places: Vec<Probe>,
+    /// The typical cosine between a probe's direction and its edge's normal.
+    cosine: f64,
+}
+
+impl Probes {
+    /// Where rows and columns cross an edge nearly square on or, if all edges are diagonal, at a slant.
+    pub fn new(mask: &Mask) -> Self {
+        let mut crossings = Vec::new();
+        for index in mask.words..mask.bits.len() - mask.words {
+            let down = mask.bits[index] ^ mask.bits[index - mask.words];
+            for (changes, step) in [(mask.changes(index), (1, 0)), (down, (0, 1))] {
+                crossings.extend((changes != 0).then(|| Probe { at: mask.pixel(index, changes), step }));
+            }
+        }
+        // Three pixels to each side, the edge must still be within `drift` of the probe.
+        let within = |drift: i32| {
+            let crosses =
+                |p: &Probe, aside: i32| mask.get(p.pixel(-drift - 1, aside)) != mask.get(p.pixel(drift, aside));
+            let tried = crossings.iter().step_by((crossings.len() / (3 * PROBES)).max(1));
+            tried.filter(|p| crosses(p, -3) && crosses(p, 3)).copied().collect::<Vec<_>>()
+        };
+        let (square, slanted) = (within(1), within(3));
+        if square.len() as f64 >= SQUARE_ON * slanted.len() as f64 {
+            Self { places: square, cosine: 1.0 }
+        } else {
+            Self { places: slanted, cosine: SLANTED_COSINE }
+        }
+    }
 }
 
 /// The share of edges that go from shape to ground in two steps, with a rim of middling level between.
-pub(super) fn rim_share(plane: &Plane, ground: &Ground, probes: &[(i32, i32)]) -> f64 {
+pub(super) fn rim_share(plane: &Plane, ground: &Ground, probes: &Probes) -> f64 {
     /// Pixels looked at on each side.
     const REACH: i32 = 7;
 
-    let is_rimmed = |&&(x, y): &&(i32, i32)| {
-        let [shape, ground] = ground.levels(x.into(), y.into());
-        let cover = |k: i32| (plane.at(x + k, y) - ground) / (shape - ground);
+    let is_rimmed = |probe: &&Probe| {
+        let [shape, ground] = probe.expected(ground);
+        let cover = |k: i32| (probe.level(plane, k) - ground) / (shape - ground);
         let steps = (-REACH..REACH).map(|k| (cover(k), (cover(k + 1) - cover(k)).abs()));
         let level_part = steps.clone().filter(|(cover, step)| (0.25..0.75).contains(cover) && *step < 0.12).count();
         (cover(-REACH) - cover(REACH)).abs() > 0.75 && level_part >= 2 && steps.clone().any(|(_, step)| step > 0.3)
     };
-    probes.iter().filter(is_rimmed).count() as f64 / probes.len().max(1) as f64
+    probes.places.iter().filter(is_rimmed).count() as f64 / probes.places.len().max(1) as f64
 }
 
 /// The standard deviation of the blur, in pixels: that which explains what share of the whole step across an edge lies
 /// within a few pixels of it.
-pub(super) fn measure(plane: &Plane, ground: &Ground, probes: &[(i32, i32)]) -> f64 {
+pub(super) fn measure(plane: &Plane, ground: &Ground, probes: &Probes) -> f64 {
     if ground.bilevel {
         return BILEVEL;
     }
     let refined = |blur: f64| {
         let (near, far) = ((blur - 0.3).round().max(0.0) as i32, (2.5 * blur).ceil() as i32 + 1);
-        let share = |&(x, y): &(i32, i32)| {
-            let rise = |reach: i32| plane.at(x + reach, y) - plane.at(x - 1 - reach, y);
-            let [shape, ground] = ground.levels(x.into(), y.into());
+        let share = |probe: &Probe| {
+            let rise = |reach: i32| probe.level(plane, reach) - probe.level(plane, -1 - reach);
+            let [shape, ground] = probe.expected(ground);
             (rise(far).abs() > 0.75 * (shape - ground).abs()).then(|| rise(near) / rise(far))
         };
-        let shares: Vec<f64> = probes.iter().filter_map(share).collect();
+        let shares: Vec<f64> = probes.places.iter().filter_map(share).collect();
         // The edge may lie anywhere between the two middle pixels; the median case is a quarter of the way.
         let (seen, near) = ((shares.len() >= 8).then(|| median(shares))?, f64::from(near));
         let predicted = |blur: f64| normal_cdf((near + 0.25) / blur) + normal_cdf((near + 0.75) / blur) - 1.0;
         (0..110).map(|k| SHARPEST * 1.04f64.powi(k)).find(|&blur| predicted(blur) <= seen)
     };
     // The whole step must be read beyond the blur, so the first guess is generous.
-    let first = [2.0, 0.6, 6.0].into_iter().find_map(refined).unwrap_or(BILEVEL);
-    (0..2).fold(first, |blur, _| refined(blur).unwrap_or(blur))
+    let first = [2.0, 0.6, 6.0].into_iter().find_map(refined);
+    let along_probes = first.map(|first| (0..2).fold(first, |blur, _| refined(blur).unwrap_or(blur)));
+    along_probes.map_or(UNSEEN, |blur| (blur * probes.cosine).max(SHARPEST))
 }

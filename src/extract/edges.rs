@@ -1,4 +1,4 @@
-//! Places a contour's edge to a fraction of a pixel, .
+//! Places a contour's edge to a fraction of a pixel.
 //!
 //! The levels of shape and ground are read just beyond the blur on each side, and averaged along the contour. Then
 //! each row or column that crosses the edge steeply gives one point, from how much of four pixels the shape covers.
@@ -53,11 +53,13 @@ fn normal(cracks: &[Crack], i: usize) -> Point {
 }
 
 impl Edges<'_> {
+    #[inline]
     fn level(&self, crack: Crack, k: i32) -> f64 {
         let (x, y) = crack.pixel(k);
         self.plane.at(x, y)
     }
 
+    #[inline]
     fn level_at(&self, p: Point) -> f64 {
         self.plane.at(p.x as i32, p.y as i32)
     }
@@ -228,27 +230,31 @@ impl Edges<'_> {
         let scale = 1.0 / (shape - ground);
         let cover = |k: i32| (self.level(crack, k) - ground) * scale;
 
-        let doubt = |k: i32| {
-            let slope = ((cover(k - 1) - cover(k + 2)) / 3.0).max(cover(k) - cover(k + 1));
+        let around = |k: i32| [k - 1, k, k + 1, k + 2].map(cover);
+        let doubt = |c: [f64; 4]| {
+            let slope = ((c[0] - c[3]) / 3.0).max(c[1] - c[2]);
             (LEVEL_DOUBT / slope.max(1e-3) - LEVEL_DOUBT / (WEAK * shares[0] / 3.0))
                 .clamp(0.0, MOST_DOUBT * self.blur.max(1.0))
         };
         // Halfway between the plateaus may be a few pixels from where the contour was found.
-        let step = if cover(0) < 0.5 { -1 } else { 1 };
-        let mut tried = (0..=self.greatest_shift()).map(|k| k * step);
-        let Some(k) = tried.find(|&k| cover(k) >= 0.5 && cover(k + 1) < 0.5).filter(|_| self.threshold.is_none())
+        let here = around(0);
+        let crosses = |c: &[f64; 4]| c[1] >= 0.5 && c[2] < 0.5;
+        let step = if here[1] < 0.5 { -1 } else { 1 };
+        let further =
+            || (1..=self.greatest_shift()).map(|k| (k * step, around(k * step))).find(|found| crosses(&found.1));
+        let Some((k, c)) = crosses(&here).then_some((0, here)).or_else(further).filter(|_| self.threshold.is_none())
         else {
             let (at, inside, outside) = (crack.middle(), self.level(crack, 0), self.level(crack, 1));
             let fraction = (inside - parting(self.ground, self.threshold, at.x, at.y)) / (inside - outside);
             // A line too faint to reach halfway keeps some width.
             let least = if self.threshold.is_some() { 0.02 } else { 0.3 };
-            return (if fraction.is_nan() { 0.0 } else { fraction.clamp(least, 0.98) - 0.5 }, doubt(0));
+            return (if fraction.is_nan() { 0.0 } else { fraction.clamp(least, 0.98) - 0.5 }, doubt(here));
         };
-        let c = [-1, 0, 1, 2].map(|d| cover(k + d));
+
         let between = (c[1] - 0.5) / (c[1] - c[2]) - 0.5;
         // Beside another edge the outer two pixels fall short, and only the inner two can be trusted.
         let shortfall = (shares[0] - (c[0] - c[3])) / (0.1 + 3.0 * self.ground.noise * scale.abs());
         let summed = (c.iter().sum::<f64>() - 2.0) / shares[1];
-        (f64::from(k) + if shortfall < 1.0 && (summed - between).abs() < 0.5 { summed } else { between }, doubt(k))
+        (f64::from(k) + if shortfall < 1.0 && (summed - between).abs() < 0.5 { summed } else { between }, doubt(c))
     }
 }

@@ -15,10 +15,12 @@ impl Field {
     }
 
     /// Bilinear interpolation, where cell (i, j) has its value at (i + ½, j + ½).
+    #[inline]
     pub fn at(&self, x: f32, y: f32) -> f32 {
         let split = |v: f32, count: usize| {
-            let v = (v - 0.5).clamp(0.0, (count - 1) as f32);
-            (v as usize, (v as usize + 1).min(count - 1), v - (v as usize) as f32)
+            let v = (v - 0.5).max(0.0).min((count as i32 - 1) as f32);
+            let whole = v as i32;
+            (whole as usize, (whole as usize + 1).min(count - 1), v - whole as f32)
         };
         let ((x0, x1, fx), (y0, y1, fy)) = (split(x, self.width), split(y, self.height));
         let across = |y: usize| self.values[y * self.width + x0] * (1.0 - fx) + self.values[y * self.width + x1] * fx;
@@ -39,12 +41,20 @@ impl Field {
         }
         let coarse = self.halved().pulled(&weights.halved(), smoothing.saturating_sub(1));
         let mut fine = self.clone();
-        for (y, row) in fine.values.chunks_mut(self.width).enumerate() {
-            for (x, value) in row.iter_mut().enumerate() {
-                let weight = weights.values[y * self.width + x];
+        // A fine cell lies a quarter of the way from its coarse cell to the next.
+        let next =
+            |i: usize, count: usize| if i % 2 == 0 { (i / 2).saturating_sub(1) } else { (i / 2 + 1).min(count - 1) };
+        let mut line = vec![0.0; coarse.width];
+        for (y, (row, weights)) in fine.values.chunks_mut(self.width).zip(weights.values.chunks(self.width)).enumerate()
+        {
+            let [near, far] = [y / 2, next(y, coarse.height)].map(|y| &coarse.values[y * coarse.width..]);
+            line.iter_mut()
+                .zip(near.iter().zip(far))
+                .for_each(|(value, (near, far))| *value = 0.75 * near + 0.25 * far);
+            for (x, (value, &weight)) in row.iter_mut().zip(weights).enumerate() {
                 let is_known = smoothing == 0 && weight > 0.0;
                 *value =
-                    if is_known { *value / weight } else { coarse.at(x as f32 / 2.0 + 0.25, y as f32 / 2.0 + 0.25) };
+                    if is_known { *value / weight } else { 0.75 * line[x / 2] + 0.25 * line[next(x, coarse.width)] };
             }
         }
         fine

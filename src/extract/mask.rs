@@ -9,6 +9,8 @@ use super::plane::Plane;
 pub(super) const SURELY_GROUND: f64 = 0.75;
 /// In pixels: the widest rim that is taken for part of its shape.
 const WIDEST_RIM: usize = 6;
+/// In pixels: half the width of the widest streak in a rim.
+const STREAK: usize = 4;
 
 /// The pixels of middling level that blur alone puts outside an edge.
 pub(super) fn fringe(blur: f64) -> usize {
@@ -91,7 +93,15 @@ impl Mask {
             grown.iter_mut().zip(&self.bits).for_each(|(ground, shape)| *ground &= !shape);
         }
         let inner = self.words..self.bits.len() - self.words;
-        self.bits[inner.clone()].iter_mut().zip(&grown[inner]).for_each(|(shape, ground)| *shape = !ground);
+        self.bits[inner.clone()].iter_mut().zip(&grown[inner.clone()]).for_each(|(shape, ground)| *shape = !ground);
+
+        // A streak in a rim leaves a slit or a spur. Slits of middling level are filled, by closing the shapes.
+        grown.clone_from(&self.bits);
+        for _ in 0..2 {
+            (0..STREAK).for_each(|_| self.dilate(&mut grown, &mut scratch));
+            grown.iter_mut().chain(&mut scratch).for_each(|word| *word = !*word);
+        }
+        inner.for_each(|i| self.bits[i] |= grown[i] & unsure.bits[i]);
     }
 
     /// Sets each pixel that has a set one among its four neighbours.

@@ -94,7 +94,7 @@ fn outlines(
         };
         let ground = Ground::find(plane, options.invert).ok_or_else(blank)?;
         let mask = Mask::new(plane, &ground, threshold, 0.5);
-        let probes = blur::probes(&mask);
+        let probes = blur::Probes::new(&mask);
         Ok::<_, Error>((ground, mask, probes))
     };
     let (mut ground, mut mask, mut probes) = survey(plane)?;
@@ -144,6 +144,11 @@ fn outlines(
         let message =
             "left out edges that are faint beside the others; if they are shapes, --crop to them or give --threshold";
         warnings.push(Warning::new(WarningKind::Dropped, message));
+    }
+    if rims > RIMS.1 {
+        let message = "many edges have a glint or a shadow beside them, which was traced with the shape where it is \
+                       narrow; look at the picture, or give --threshold";
+        warnings.push(Warning::new(WarningKind::Assumption, message));
     }
     let loops = kept.par_iter().map(|&i| edges.outline(&contours.loops[i])).collect();
     Ok((loops, Capture { pixel: 1.0, blur, bilevel: ground.bilevel }, warnings))

@@ -102,8 +102,8 @@ impl<'a> Plane<'a> {
     /// The level of a pixel or, beyond the border, of the nearest.
     #[inline]
     pub fn at(&self, x: i32, y: i32) -> f64 {
-        let (x, y) = (x.clamp(0, self.width as i32 - 1) as usize, y.clamp(0, self.height as i32 - 1) as usize);
-        f64::from(self.levels[y * self.width + x])
+        let within = |v: i32, count: usize| (v.max(0) as usize).min(count - 1);
+        f64::from(self.levels[within(y, self.height) * self.width + within(x, self.width)])
     }
 }
 

@@ -7,31 +7,59 @@
 use super::primitives::Circle;
 use super::unroll::unroll;
 use crate::geometry::Point;
+
 use crate::numeric::regression::Regression;
 
 /// The least turn of a corner, in radians, and the least between two long straight sides.
 pub(super) const LEAST_TURN: f64 = 0.2;
 const LEAST_TURN_OF_LINES: f64 = 0.07;
+/// Where a side soon bends away, as on a leaf, a lesser turn than this is one ripple among many.
+const LEAST_TURN_OF_SHORT_SIDES: f64 = 0.4;
 /// Beyond this turn the sides are too near parallel to intersect: it is the end of a stroke.
-const GREATEST_TURN: f64 = 2.85;
+const GREATEST_TURN: f64 = 2.9;
 /// A line that turns this far within a few samples has come to a point.
 const NEEDLE_TURN: f64 = 2.55;
 /// Blur disturbs an edge until the other edge is this many of its standard deviations away.
 const BLUR_REACH: f64 = 1.8;
-/// A candidate that turns less than this, in radians, may be noise, and does not cut short its neighbour's sides.
+/// A candidate that turns less than this, in radians, or than this share of its neighbour's turn, may be noise, and does
+/// not cut short that neighbour's sides.
 const RIVAL_TURN: f64 = 0.3;
+const RIVAL_SHARE: f64 = 0.4;
 /// The most samples that a side is grown over.
 const LONGEST_SIDE: usize = 48;
 /// The rise in χ² that one more parameter must explain.
 const PARAMETER: f64 = 7.0;
 /// A kink must lower χ² by this much. It is high because every sample of every line is a chance to be fooled.
 const EVIDENCE: f64 = 18.0;
-/// Beyond this turn, in radians, noise is no explanation, and the question is only whether the bend is sharp or round.
+/// Beyond this turn, in radians, less evidence is asked for, since noise makes no such turns.
+const CLEAR_TURN: f64 = 0.8;
+/// Beyond this turn, in radians, a bend is real, and the question is only whether it is sharp or round.
 pub(super) const OBVIOUS_TURN: f64 = 0.5;
+/// By this much in χ² the samples close to a bend settle that it is sharp or round, and farther ones are not looked at.
+const SURELY_SHARP: f64 = 6.0;
+const SURELY_ROUND: f64 = 12.0;
 /// How much better in χ² a round bend must be than a sharp one, since in drawn shapes sharp is likelier.
-const BENEFIT_OF_DOUBT: f64 = 3.0;
-/// The widths of the round bends that a corner is compared with, in widths of the blur.
+const BENEFIT_OF_DOUBT: f64 = 2.0;
+/// The widths of the round bends that a corner is compared with, in widths of the blur. They widen by this much for each
+/// radian of turn, because the samples cut across a sharper tip by more.
+const WIDENING: f64 = 0.2;
 const ROUND_WIDTHS: [f64; 3] = [2.0, 3.5, 6.0];
+
+/// One try at finding a corner's sides.
+struct Search {
+    /// The sides start this many blur zones from the peak.
+    skipped: f64,
+    /// In radians: the least turn of the peak for which it is tried, and of the corner that it may find.
+    least_peak: f64,
+    least_turn: f64,
+}
+
+/// A side that starts inside the blur goes astray, and the blur reaches further from a sharper tip.
+const SEARCHES: [Search; 3] = [
+    Search { skipped: 0.85, least_peak: 0.0, least_turn: 0.0 },
+    Search { skipped: 1.8, least_peak: 0.45, least_turn: 0.0 },
+    Search { skipped: 3.2, least_peak: 1.0, least_turn: 1.9 },
+];
 
 /// A line to search, with what is known of how it was sampled.
 pub(super) struct Scan<'a> {
@@ -72,6 +100,13 @@ struct Wedge {
     sides: [(Circle, usize); 2],
 }
 
+/// How much lower χ² is for a sharp corner than for the best round bend, and than for no bend of its own at all.
+#[derive(Clone, Copy)]
+struct Odds {
+    over_round: f64,
+    over_smooth: f64,
+}
+
 /// The line, with a loop continued at both ends so that no window needs to wrap.
 struct Finder<'a> {
     scan: &'a Scan<'a>,
@@ -98,16 +133,21 @@ pub(super) fn find(scan: &Scan) -> Vec<Corner> {
     order.sort_by(|&a, &b| candidates[b].turn.total_cmp(&candidates[a].turn));
     let mut corners = Vec::new();
     for k in order {
-        let room = [-1, 1].map(|direction| finder.room(&candidates, k, direction));
-
         let peak = candidates[k].index + padding;
-        match finder.examine(peak, room).or_else(|| finder.needle(peak, room)) {
+        let room = [-1, 1].map(|direction| finder.room(&candidates, k, direction));
+        let mut searches = SEARCHES.iter().filter(|search| candidates[k].turn > search.least_peak);
+        let found =
+            searches.find_map(|search| finder.examine(peak, room, search)).or_else(|| finder.needle(peak, room));
+        match found {
             Some(corner) => corners.push(Corner { index: (corner.index + count - padding) % count, ..corner }),
             None => candidates[k].turn *= 0.5,
         }
     }
     corners.sort_by_key(|corner| corner.index);
-    corners.dedup_by_key(|corner| corner.index);
+    // Two peaks can lead to one corner.
+    corners.dedup_by(|next, last| {
+        next.index == last.index || next.index - last.index < 12 && next.apex.distance(last.apex) < finder.blur_zone()
+    });
     corners
 }
 
@@ -144,7 +184,7 @@ impl Finder<'_> {
             (after.y * before.x - before.y * after.x) / (before.x * after.x + f64::MIN_POSITIVE)
         };
         let finest = (1.6 * self.scan.blur / self.scan.spacing).round().max(1.0) as usize;
-        let (mut found, mut taken, mut turns) = (Vec::new(), vec![false; count], Vec::new());
+        let (mut found, mut taken, mut turns) = (Vec::new(), vec![0.0; count], Vec::new());
         for reach in [finest, 2 * finest + 1, 5 * finest + 3].into_iter().filter(|reach| 6 * reach <= count) {
             turns.clear();
             turns.extend((0..graph.len()).map(|i| turn(i, reach)));
@@ -163,9 +203,11 @@ impl Finder<'_> {
                 let dips = here > 0.5 && rivals(i - reach..i + reach + 1).any(|t| t < 0.6 * here);
                 let noise = 1.0 / (self.weights[i].sqrt() * reach as f64 * self.scan.spacing);
                 let index = i - self.padding;
-                let near = (0..=2 * reach).any(|d| taken[(index + count + d - reach) % count]);
+                // A peak at a finer scale stands for this one, unless it is too weak even to be its rival.
+                let near =
+                    (0..=2 * reach).any(|d| taken[(index + count + d - reach) % count] > 0.85 * RIVAL_SHARE * here);
                 if (dips || excess > (0.15 * here).max(2.2 * noise).max(0.5 * LEAST_TURN_OF_LINES)) && !near {
-                    taken[index] = true;
+                    taken[index] = here;
                     found.push(Candidate { index, turn: here });
                 }
             }
@@ -189,16 +231,19 @@ impl Finder<'_> {
             if apart > most.min(2 * LONGEST_SIDE) {
                 break;
             }
-            if other.turn > (0.4 * here.turn).max(RIVAL_TURN) {
+            if other.turn > (RIVAL_SHARE * here.turn).max(RIVAL_TURN) {
                 return apart.saturating_sub(margin).max(apart / 2 + 1).min(most);
             }
         }
         most
     }
 
-    fn examine(&self, peak: usize, room: [usize; 2]) -> Option<Corner> {
+    fn examine(&self, peak: usize, room: [usize; 2], search: &Search) -> Option<Corner> {
         let spacing = self.scan.spacing;
-        let first = self.wedge(peak, room, self.points[peak], 0.85 * self.blur_zone(), None)?;
+        let first = self.wedge(peak, room, self.points[peak], search.skipped * self.blur_zone(), None)?;
+        if first.turn < search.least_turn {
+            return None;
+        }
         // The sides give the apex and the angle, which say where the tip is and how far the blur reaches.
         let near = peak - (room[0] / 3).min(2)..=peak + (room[1] / 3).min(2);
         let i =
@@ -207,16 +252,27 @@ impl Finder<'_> {
         let acute = first.turn.max(std::f64::consts::FRAC_PI_2);
         let zone = self.blur_zone() / acute.sin() - acute.cos() * self.scan.blur;
         let second = self.wedge(i, [room[0] + i - peak, room[1] + peak - i], first.apex, zone, Some(&first));
+        // If its sides end much sooner than the first's, they have begun inside the blur.
+        let length = |wedge: &Wedge| wedge.sides[0].1 + wedge.sides[1].1;
+        let second = second.filter(|second| 4 * length(second) > 3 * length(&first));
         let Wedge { tip: i, apex, turn, blurred, sides } = second.or((first.turn > OBVIOUS_TURN).then_some(first))?;
         let tip = self.points[i];
         // Blur eats this far into the tip of a wedge; a sample can be half a step further off.
         let eaten = 0.75 * self.scan.blur * (turn / 2.0).tan() + 0.3 * spacing / (turn / 2.0).cos();
         let slack = spacing.max(self.scan.blur) + 3.0 / self.weights[i].sqrt() / (turn / 2.0).sin().max(0.3);
         let reach = sides.map(|side| side.1);
+
         // A clear corner is decided close to it; further samples would only cost time.
         let near = reach.map(|reach| reach.min(((5.0 * self.scan.blur / spacing + 3.0) / turn.min(1.0)) as usize));
-        let is_sharp =
-            || self.is_sharp(i, apex, near, turn).or_else(|| self.is_sharp(i, apex, reach, turn)) == Some(true);
+        let is_sharp = || {
+            let close = self.odds(i, apex, near, turn);
+            let decided =
+                close.over_round < -SURELY_ROUND || close.over_round > SURELY_SHARP && close.over_smooth > EVIDENCE;
+            let wide = [0, 1].map(|k| reach[k].min(5 * near[k] / 2));
+            let odds = if decided || wide == near { close } else { self.odds(i, apex, wide, turn) };
+            let evidence = EVIDENCE * (CLEAR_TURN / turn).min(1.0).powi(2);
+            odds.over_round > -BENEFIT_OF_DOUBT && odds.over_smooth > evidence
+        };
         (apex.distance(tip) <= (1.3 * eaten + slack).min(eaten + 2.0 * spacing.max(self.scan.blur)) && is_sharp())
             .then_some(Corner { index: i, apex, blurred, sides: Some(sides.map(|side| side.0)) })
     }
@@ -252,8 +308,11 @@ impl Finder<'_> {
         let sides = [side(0)?, side(1)?];
         let apex = sides[0].0.crossing(&sides[1].0, self.points[tip])?;
         let turn = sides[0].0.normal(apex).turn_to(sides[1].0.normal(apex)).abs();
-        let long_lines = sides.iter().all(|(side, reach)| side.is_line() && *reach >= LONGEST_SIDE / 2);
-        let least = if long_lines { LEAST_TURN_OF_LINES } else { LEAST_TURN };
+        let least = match sides.iter().all(|side| side.1 >= LONGEST_SIDE / 2) {
+            true if sides.iter().all(|side| side.0.is_line()) => LEAST_TURN_OF_LINES,
+            true => LEAST_TURN,
+            false => LEAST_TURN_OF_SHORT_SIDES,
+        };
         // The edge of a small fillet looks like a corner that turns no more than the fillet would across the blur.
         let least = sides.iter().map(|side| 2.0 * self.blur_zone() * side.0.curvature()).fold(least, f64::max);
         (least..GREATEST_TURN).contains(&turn).then_some(Wedge { tip, apex, turn, blurred, sides })
@@ -292,8 +351,8 @@ impl Finder<'_> {
         Some((Circle::over(origin, axis, [a, b, c]), reach))
     }
 
-    /// Whether the samples within `reach` of `i` show a sharp bend or a round one; `None` if they show neither.
-    fn is_sharp(&self, i: usize, apex: Point, reach: [usize; 2], turn: f64) -> Option<bool> {
+    /// How much better a corner explains the samples within `reach` of `i` than a bend does.
+    fn odds(&self, i: usize, apex: Point, reach: [usize; 2], turn: f64) -> Odds {
         let window = i - reach[0]..=i + reach[1];
         let along = (self.points[i + 1] - self.points[i - 1]).unit().dot(apex - self.points[i]);
         let centre = self.graph[i].x + along.clamp(-self.scan.spacing, self.scan.spacing);
@@ -318,13 +377,11 @@ impl Finder<'_> {
         samples.clone().for_each(|(x, y, weight)| smooth.add([1.0, x, x * x, x * x.abs()], y, weight));
         let width = self.scan.blur.hypot(0.25 * self.scan.spacing);
         let sharp = cost(width);
-
-        let round = |w: &f64| cost(w * width.max(0.6 * self.scan.spacing)) + BENEFIT_OF_DOUBT;
-        if ROUND_WIDTHS.iter().any(|w| round(w) < sharp) {
-            return Some(false);
+        let round = ROUND_WIDTHS.map(|w| cost((w + WIDENING * turn) * width.max(0.6 * self.scan.spacing)));
+        Odds {
+            over_round: round.into_iter().fold(f64::MAX, f64::min) - sharp,
+            over_smooth: smooth.factor().residual(4) - sharp,
         }
-        let evidence = EVIDENCE * (OBVIOUS_TURN / turn).min(1.0).powi(2);
-        (sharp + evidence < smooth.factor().residual(4)).then_some(true)
     }
 }
 

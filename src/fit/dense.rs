@@ -19,6 +19,8 @@ const PIXEL_RIPPLE: f64 = 0.6;
 /// The variance, in pixels², that each pixel of a level run adds to its points in a two-level image. Along a run the
 /// rounding errors are all alike, so they do not average out.
 const RUN_VARIANCE: f64 = 0.006;
+/// In steps. Stairs that take longer to repeat bias the edge by under an eighth of a pixel.
+const LONGEST_STAIR: usize = 5;
 /// The floor for a polyline, as a fraction of its noise.
 const NOISE_FLOOR: f64 = 0.04;
 /// The denoising filter's bandwidth in samples: enough to give directions, too little to hide a feature.
@@ -76,9 +78,8 @@ impl Dense {
             sample.limit += 2.0 * doubt;
         }
         if bilevel {
-            for run in samples.chunk_by_mut(|a, b| a.at.x == b.at.x || a.at.y == b.at.y) {
-                let weight = 1.0 / (variance + RUN_VARIANCE * run.len() as f64 * pixel * pixel);
-                run.iter_mut().for_each(|sample| sample.weight = weight);
+            for (sample, stairs) in samples.iter_mut().zip(stair_variances(points, pixel)) {
+                sample.weight = 1.0 / (variance + stairs);
             }
         }
         Self {
@@ -342,6 +343,24 @@ impl Dense {
         }
         means
     }
+}
+
+/// What the pixel grid adds to the variance of each point of a two-level image's edge. Along a level run, or one whose
+/// stairs repeat every few steps, the rounding errors are all alike and so do not average out.
+fn stair_variances(points: &[Point], pixel: f64) -> Vec<f64> {
+    let mut variances = vec![0.0f64; points.len()];
+    for period in 1..=LONGEST_STAIR.min(points.len() - 1) {
+        let strides: Vec<Point> = points.iter().zip(&points[period..]).map(|(&a, &b)| b - a).collect();
+        let mut start = 0;
+        for run in strides.chunk_by(|&a, &b| (a - b).dot(a - b) < 0.01 * pixel * pixel) {
+            // Parallel rows of pixels in this direction are one over the stride's length apart.
+            let rows_apart = pixel * pixel / run[0].length().max(pixel);
+            let variance = RUN_VARIANCE * (run.len() + 1) as f64 * rows_apart * rows_apart;
+            variances[start..start + run.len() + period].iter_mut().for_each(|v| *v = v.max(variance));
+            start += run.len();
+        }
+    }
+    variances
 }
 
 /// A curve must start on the first sample, noise and all. If that is off the line of its neighbours, they are trusted

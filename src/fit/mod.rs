@@ -60,8 +60,10 @@ pub fn fit(sketch: &Sketch, options: &FitOptions) -> Result<Drawing> {
     let tolerance = options.tolerance.map(|t| t.to(sketch.unit, sketch.capture.map(|c| c.pixel))).transpose()?;
     let mut warnings = sketch.warnings.clone();
     let outlines = usable(sketch, options, tolerance, &mut warnings)?;
-    let layout = Layout::new(&outlines, sketch.capture.is_some());
-    let noises = sketch.capture.map(|capture| edge_noise(&outlines, &capture));
+    let (layout, noises) = rayon::join(
+        || Layout::new(&outlines, sketch.capture.is_some()),
+        || sketch.capture.map(|capture| edge_noise(&outlines, &capture)),
+    );
     let tasks: Vec<Task> = (outlines.into_par_iter().enumerate())
         .map(|(i, outline)| Task {
             outline: wound(outline, layout.is_hole(i)),
@@ -113,34 +115,13 @@ fn usable(
     tolerance: Option<f64>,
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Outline>> {
+    let is_traced = sketch.capture.is_some();
+    let cleaned: Vec<_> = sketch.outlines.par_iter().map(|outline| cleaned(outline, is_traced, tolerance)).collect();
     let (mut outlines, mut dots) = (Vec::new(), Vec::new());
-    for (i, outline) in sketch.outlines.iter().enumerate() {
+    for (i, outline) in cleaned.into_iter().enumerate() {
         let place = || format!("outline {}", i + 1);
-        if let Some(k) = outline.points.iter().position(|p| !p.is_finite() || p.length() > SIZES.end) {
-            let cause = format!("point {} is not a finite number of a usable size", k + 1);
-            return Err(Error::input(cause, "Remove or correct it").at(place()));
-        }
-        let mut outline = outline.clone();
-        let size = if outline.points.is_empty() { 0.0 } else { polyline::diameter(&outline.points) };
-        let spacing = polyline::length(&outline.points, false) / outline.points.len().max(1) as f64;
-        let jitter = if outline.drawn || sketch.capture.is_some() {
-            0.0
-        } else {
-            (JITTER.0 * spacing).min(JITTER.1 * tolerance.unwrap_or(size).min(outline::DEFAULT_TOLERANCE * size))
-        };
-        let same = |a: Point, b: Point| (a - b).dot(a - b) <= (REPEATED * size).max(jitter).powi(2);
-        outline.points.dedup_by(|a, b| same(*a, *b));
-        while outline.closed
-            && outline.points.len() > 1
-            && same(outline.points[0], outline.points[outline.points.len() - 1])
-        {
-            outline.points.pop();
-        }
-        if outline.doubts.len() != outline.points.len() {
-            outline.doubts.clear();
-        }
-        outline.closed &= outline.points.len() > 2;
-        if outline.points.len() < 2 || size < SIZES.start {
+        let outline = outline.map_err(|error| error.at(place()))?;
+        if outline.points.len() < 2 {
             dots.push(if outline.layer.is_empty() { place() } else { outline.layer });
         } else if options.method == Method::Periodic && !outline.closed {
             let remedy = "Close it with --closed, or choose another method";
@@ -158,6 +139,35 @@ fn usable(
         warnings.push(Warning::new(WarningKind::Dropped, message));
     }
     Ok(outlines)
+}
+
+/// An outline without its repeated points. Of one that is too small to compute with, a single point is left.
+fn cleaned(outline: &Outline, is_traced: bool, tolerance: Option<f64>) -> Result<Outline> {
+    if let Some(k) = outline.points.iter().position(|p| !p.is_finite() || p.x.abs().max(p.y.abs()) > SIZES.end) {
+        let cause = format!("point {} is not a finite number of a usable size", k + 1);
+        return Err(Error::input(cause, "Remove or correct it"));
+    }
+    let mut outline = outline.clone();
+    let size = if outline.points.is_empty() { 0.0 } else { polyline::diameter(&outline.points) };
+    let jitter = if outline.drawn || is_traced {
+        0.0
+    } else {
+        let spacing = polyline::length(&outline.points, false) / outline.points.len().max(1) as f64;
+        (JITTER.0 * spacing).min(JITTER.1 * tolerance.unwrap_or(size).min(outline::DEFAULT_TOLERANCE * size))
+    };
+    let same = |a: Point, b: Point| size < SIZES.start || (a - b).dot(a - b) <= (REPEATED * size).max(jitter).powi(2);
+    outline.points.dedup_by(|a, b| same(*a, *b));
+    while outline.closed
+        && outline.points.len() > 1
+        && same(outline.points[0], outline.points[outline.points.len() - 1])
+    {
+        outline.points.pop();
+    }
+    if outline.doubts.len() != outline.points.len() {
+        outline.doubts.clear();
+    }
+    outline.closed &= outline.points.len() > 2;
+    Ok(outline)
 }
 
 /// A loop turned the conventional way and started at its outermost point, so that the fit does not depend on either.
@@ -187,8 +197,10 @@ fn edge_noise(outlines: &[Outline], capture: &Capture) -> Vec<f64> {
     const ROUGHEST: f64 = 0.4;
     /// An edge with this many differences counts as much as the rest of the image.
     const ENOUGH: f64 = 30.0;
-    let each: Vec<[Vec<f64>; 2]> =
-        outlines.par_iter().map(|o| [1, RUN].map(|run| noise::differences(&o.points, run, run))).collect();
+    let total: usize = outlines.iter().map(|outline| outline.points.len()).sum();
+    let probes = |count: usize| (10 * noise::PROBES * count / total).clamp(2 * ENOUGH as usize, noise::PROBES);
+    let differences = |points: &[Point]| [1, RUN].map(|run| noise::differences(points, run, run, probes(points.len())));
+    let each: Vec<[Vec<f64>; 2]> = outlines.par_iter().map(|outline| differences(&outline.points)).collect();
     let estimate = |[single, runs]: [Vec<f64>; 2]| {
         let (single, runs) = (noise::deviation(single), noise::deviation(runs));
         if capture.bilevel {

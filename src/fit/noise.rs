@@ -3,15 +3,15 @@
 use crate::geometry::{Point, polyline};
 use crate::numeric::statistics::quantile;
 
-/// At most this many places on one line are looked at, which fixes the estimate to a few percent.
-const PROBES: usize = 600;
+/// About this many places are looked at, which fixes the estimate to a few percent.
+pub(super) const PROBES: usize = 600;
 /// The quantile of |x| that is used, and its value for a unit normal x. It is below the median because corners and
 /// tight bends only ever add to the large values.
 const QUANTILE: (f64, f64) = (0.4, 0.5244);
 
 /// Differences that are noise wherever the line is smooth: fourth divided differences across the line, of points
 /// `stride` apart, each the mean of `run` in a row. They are scaled so that independent noise keeps its size.
-pub(super) fn differences(points: &[Point], stride: usize, run: usize) -> Vec<f64> {
+pub(super) fn differences(points: &[Point], stride: usize, run: usize, probes: usize) -> Vec<f64> {
     let starts = (points.len() + 1).saturating_sub(4 * stride + run);
     let difference = |start: usize| {
         let five: [Point; 5] =
@@ -26,7 +26,7 @@ pub(super) fn differences(points: &[Point], stride: usize, run: usize) -> Vec<f6
         }
         sum.abs() * (run as f64 / norm / chord.dot(chord)).sqrt()
     };
-    (0..starts).step_by((starts / PROBES).max(run)).map(difference).filter(|d| d.is_finite()).collect()
+    (0..starts).step_by((starts / probes).max(run)).map(difference).filter(|d| d.is_finite()).collect()
 }
 
 /// The standard deviation that [`differences`] imply.
@@ -55,7 +55,7 @@ impl Roughness {
 
     /// Steps on a grid count as rounding only if `may_be_rounded`; in a drawing they may be meant.
     pub fn of(points: &[Point], size: f64, may_be_rounded: bool) -> Self {
-        let at = |stride: usize| deviation(differences(points, stride, 1));
+        let at = |stride: usize| deviation(differences(points, stride, 1, PROBES));
         let spacing = |stride: usize| {
             let mut steps: Vec<f64> = points.windows(stride + 1).map(|run| run[0].distance(run[stride])).collect();
             quantile(&mut steps, 0.5)

@@ -232,14 +232,16 @@ impl Task<'_> {
                 });
                 dense.corners.len() < before
             };
-            if drop_below(&mut dense, LEAST_TURN / 2.0) {
+            if drop_below(&mut dense, 0.85 * LEAST_TURN) {
                 continue;
             }
             let reference = dense.reference(&assembly.stops, raw);
             let fitted = (assembly, reference, dense.limit());
             match with_slight {
                 Some(other) => {
-                    return Ok(if fitted.0.control_points() < other.0.control_points() { fitted } else { other });
+                    // A corner must save a control point to be worth having.
+                    let cost = |assembly: &Assembly| assembly.control_points() + assembly.stops.len();
+                    return Ok(if cost(&fitted.0) < cost(&other.0) { fitted } else { other });
                 }
                 None if self.options.segments.is_none() && drop_below(&mut dense, OBVIOUS_TURN) => {
                     with_slight = Some(fitted)

@@ -22,6 +22,8 @@ const DEPARTED: f64 = 4.0;
 const EASING: f64 = 2.7;
 /// A run is at least this many times as long as the curve takes to leave it.
 const ABRUPT: f64 = 3.0;
+/// The same where it leaves to opposite sides. Any inflection is straight enough for a little over 3.
+const ABRUPT_IF_INFLECTING: f64 = 4.5;
 /// In allowances. A shorter line costs more control points than it saves.
 const SHORTEST: f64 = 150.0;
 /// The drop in χ² that shows a bend.
@@ -72,7 +74,7 @@ fn confirm(samples: &[Sample], edge: Range<usize>, judge: &Judge) -> Option<Stra
         return None;
     }
     let line = Circle::best_line(&samples[middle.clone()], None);
-    // Returns the run's last sample in one direction, and the length over which the curve leaves.
+    // Returns the run's last sample in one direction, and the length over which the curve leaves, signed by side.
     let end = |outwards: &mut dyn Iterator<Item = usize>, first: usize| {
         let (mut on_line, mut last) = (first, first);
         for i in outwards {
@@ -88,14 +90,15 @@ fn confirm(samples: &[Sample], edge: Range<usize>, judge: &Judge) -> Option<Stra
         while on_line != first && leaving > 0.0 && samples[on_line].at.distance(samples[last].at) < EASING * leaving {
             on_line = if on_line > first { on_line - 1 } else { on_line + 1 };
         }
-        (on_line, leaving)
+        (on_line, leaving.copysign(line.distance(samples[last].at)))
     };
     let (start, leaving_start) = end(&mut (0..middle.start).rev(), middle.start);
     let (end, leaving_end) = end(&mut (middle.end..samples.len()), middle.end - 1);
     let run = &samples[start..=end];
     let (line, length) = (Circle::best_line(run, None), run[0].at.distance(run[run.len() - 1].at));
+    let abrupt = if leaving_start * leaving_end < 0.0 { ABRUPT_IF_INFLECTING } else { ABRUPT };
     let sound = run.len() < samples.len()
-        && length > ABRUPT * leaving_start.max(leaving_end)
+        && length > abrupt * leaving_start.abs().max(leaving_end.abs())
         && !shows_a_bend(run, &line, judge)
         && judge.accepts_primitive(run, |p| line.distance(p));
     sound.then_some(Straight { range: start..end, line })

@@ -1,5 +1,7 @@
 //! How outlines lie to each other: which enclose which, and which cross.
 
+use rayon::prelude::*;
+
 use crate::geometry::{Outline, Point, Rect, SegmentTree, polyline};
 
 /// The pairs of boxes that overlap, lower index first.
@@ -26,8 +28,8 @@ impl Layout {
     /// `disjoint` says that the outlines are known not to cross.
     pub fn new(outlines: &[Outline], disjoint: bool) -> Self {
         let lap = |o: &Outline| SegmentTree::new([&o.points[..], &o.points[..usize::from(o.closed)]].concat());
-        let mut layout = Self { trees: outlines.iter().map(lap).collect(), parents: vec![None; outlines.len()] };
-        let areas: Vec<f64> = outlines.iter().map(|o| polyline::area(&o.points).abs()).collect();
+        let mut layout = Self { trees: outlines.par_iter().map(lap).collect(), parents: vec![None; outlines.len()] };
+        let areas: Vec<f64> = outlines.par_iter().map(|o| polyline::area(&o.points).abs()).collect();
         for (a, b) in neighbours(&layout.trees.iter().map(SegmentTree::bounds).collect::<Vec<_>>()) {
             let (inner, outer) = if areas[a] < areas[b] { (a, b) } else { (b, a) };
             let bounds = layout.trees[outer].bounds();

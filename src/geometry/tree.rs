@@ -92,8 +92,27 @@ impl SegmentTree {
     /// Where segments of this line and of `other` cross, as (segment + fraction) on each.
     pub fn crossings(&self, other: &Self) -> Vec<(f64, f64)> {
         let mut found = Vec::new();
-        self.collide(1, other, 1, &mut found);
+        let headings = if std::ptr::eq(self, other) { self.headings() } else { Vec::new() };
+        self.collide(1, other, 1, &headings, &mut found);
         found
+    }
+
+    /// For each node, a bit for each of eight directions in which every one of its segments advances.
+    fn headings(&self) -> Vec<u8> {
+        let heading = |pair: &[Point]| {
+            let Point { x, y } = pair[1] - pair[0];
+            let along = [x, y, x + y, x - y].map(|v| u8::from(v > 0.0) | u8::from(v < 0.0) << 4);
+            along[0] | along[1] << 1 | along[2] << 2 | along[3] << 3
+        };
+        let mut headings = vec![u8::MAX; self.boxes.len()];
+        for node in (1..headings.len()).rev() {
+            headings[node] = match self.leaf(node) {
+                Some(run) if run.is_empty() => u8::MAX,
+                Some(run) => self.points[run.start..=run.end].windows(2).fold(u8::MAX, |all, pair| all & heading(pair)),
+                None => headings[2 * node] & headings[2 * node + 1],
+            };
+        }
+        headings
     }
 
     /// Where the line crosses itself. Segments that only share an end do not cross.
@@ -101,11 +120,14 @@ impl SegmentTree {
         self.crossings(self)
     }
 
-    fn collide(&self, node: usize, other: &Self, other_node: usize, found: &mut Vec<(f64, f64)>) {
-        if !self.boxes[node].overlaps(other.boxes[other_node]) {
+    /// `headings` is empty unless `other` is this line itself.
+    fn collide(&self, node: usize, other: &Self, other_node: usize, headings: &[u8], found: &mut Vec<(f64, f64)>) {
+        let same_line = !headings.is_empty();
+        // A stretch that keeps advancing one way cannot cross itself.
+        let advances = same_line && other_node <= node + 1 && headings[node] & headings[other_node] != 0;
+        if advances || !self.boxes[node].overlaps(other.boxes[other_node]) {
             return;
         }
-        let same_line = std::ptr::eq(self, other);
         match (self.leaf(node), other.leaf(other_node)) {
             (Some(run), Some(other_run)) => {
                 let closed = self.points.first() == self.points.last();
@@ -121,12 +143,12 @@ impl SegmentTree {
             (None, None) => {
                 for (a, b) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
                     if !(same_line && node == other_node && a > b) {
-                        self.collide(2 * node + a, other, 2 * other_node + b, found);
+                        self.collide(2 * node + a, other, 2 * other_node + b, headings, found);
                     }
                 }
             }
-            (None, Some(_)) => (0..2).for_each(|a| self.collide(2 * node + a, other, other_node, found)),
-            (Some(_), None) => (0..2).for_each(|b| self.collide(node, other, 2 * other_node + b, found)),
+            (None, Some(_)) => (0..2).for_each(|a| self.collide(2 * node + a, other, other_node, headings, found)),
+            (Some(_), None) => (0..2).for_each(|b| self.collide(node, other, 2 * other_node + b, headings, found)),
         }
     }
 }

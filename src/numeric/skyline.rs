@@ -1,8 +1,15 @@
 //! Symmetric positive definite systems stored by their envelope, which covers banded and cyclic ones alike.
 
+/// The reach that has loops of its own, unrolled: that of the cubic fit, which spends much of its time here.
+const UNROLLED: usize = 7;
+
 /// The lower triangle of a symmetric matrix, each row from its first entry that may be nonzero.
 #[derive(Clone, Debug, Default)]
 pub struct Skyline {
+    reach: usize,
+    /// The rows before those that wrap round. Each has `reach + 1` entries, padded with zeros, and so have the `reach`
+    /// rows of zeros that come first.
+    banded: usize,
     /// Entry (row, column) is at `diagonal[row] − (row − column)`.
     diagonal: Vec<usize>,
     entries: Vec<f64>,
@@ -10,25 +17,40 @@ pub struct Skyline {
 
 impl Skyline {
     /// Zeros in a band of `reach` entries left of the diagonal. If `cyclic`, the band wraps round the corners.
-
     pub fn reset(&mut self, size: usize, reach: usize, cyclic: bool) {
-        let mut count = 0;
+        let banded = if cyclic { size.saturating_sub(reach) } else { size };
+        let mut count = reach * (reach + 1);
+        (self.reach, self.banded) = (reach, banded);
         self.diagonal.clear();
         self.diagonal.extend((0..size).map(|row| {
-            count += 1 + if cyclic && row + reach >= size { row } else { row.min(reach) };
+            count += 1 + if row < banded { reach } else { row };
             count - 1
         }));
         self.entries.clear();
         self.entries.resize(count, 0.0);
     }
 
-    pub fn size(&self) -> usize {
-        self.diagonal.len()
+    /// As `clone_from`, which when derived would allocate.
+    pub fn copy(&mut self, other: &Self) {
+        (self.reach, self.banded) = (other.reach, other.banded);
+        self.diagonal.clone_from(&other.diagonal);
+        self.entries.clone_from(&other.entries);
     }
 
     /// The first column of `row` inside the envelope.
-    pub fn first(&self, row: usize) -> usize {
-        if row == 0 { 0 } else { row + 1 + self.diagonal[row - 1] - self.diagonal[row] }
+    fn first(&self, row: usize) -> usize {
+        if row < self.banded { row.saturating_sub(self.reach) } else { 0 }
+    }
+
+    /// How many of the first rows the unrolled loops deal with.
+    fn unrolled(&self) -> usize {
+        if self.reach == UNROLLED { self.banded } else { 0 }
+    }
+
+    /// The last `N` entries of a row, up to its diagonal.
+    #[inline]
+    pub fn row_end<const N: usize>(&mut self, row: usize) -> &mut [f64] {
+        &mut self.entries[self.diagonal[row] + 1 - N..][..N]
     }
 
     #[inline]
@@ -60,7 +82,11 @@ impl Skyline {
     /// Replaces the matrix by L and 1/D of its factors LDL'. False if it is not positive definite.
     #[must_use]
     pub fn factor(&mut self) -> bool {
-        for row in 0..self.size() {
+        let rows = self.unrolled();
+        if rows > 0 && !factor_band(&mut self.entries.as_chunks_mut().0[..UNROLLED + rows]) {
+            return false;
+        }
+        for row in rows..self.diagonal.len() {
             let first = self.first(row);
             let start = self.diagonal[row] - (row - first);
             for column in first + 1..row {
@@ -89,23 +115,60 @@ impl Skyline {
             let first = self.first(row);
             (first, &self.entries[self.diagonal[row] - (row - first)..self.diagonal[row]])
         };
-        for row in 0..x.len() {
+        let rows = self.unrolled();
+        let band: &[[f64; UNROLLED + 1]] = if rows > 0 { &self.entries.as_chunks().0[UNROLLED..][..rows] } else { &[] };
+        let mut last = [0.0; UNROLLED];
+        for (value, row) in x.iter_mut().zip(band) {
+            *value = (0..UNROLLED).fold(*value, |rest, k| rest - row[k] * last[k]);
+            last = std::array::from_fn(|k| if k + 1 < UNROLLED { last[k + 1] } else { *value });
+        }
+        for row in rows..x.len() {
             let (first, entries) = left_part(row);
             x[row] -= dot(entries, &x[first..row]);
         }
         for (value, &diagonal) in x.iter_mut().zip(&self.diagonal) {
             *value *= self.entries[diagonal];
         }
-        for row in (0..x.len()).rev() {
+        for row in (rows..x.len()).rev() {
             let ((first, entries), value) = (left_part(row), x[row]);
             x[first..row].iter_mut().zip(entries).for_each(|(x, entry)| *x -= entry * value);
+        }
+        let mut owed = [0.0; UNROLLED];
+        for (value, row) in x[..rows].iter_mut().zip(band).rev() {
+            *value -= owed[UNROLLED - 1];
+            owed = std::array::from_fn(|k| row[k] * *value + if k > 0 { owed[k - 1] } else { 0.0 });
         }
     }
 }
 
+/// Factors all but the leading rows of zeros.
+fn factor_band(rows: &mut [[f64; UNROLLED + 1]]) -> bool {
+    for i in UNROLLED..rows.len() {
+        let (above, mut row) = (&rows[i - UNROLLED..][..UNROLLED], rows[i]);
+        for column in 1..UNROLLED {
+            for k in 0..column {
+                row[column] -= row[k] * above[column][UNROLLED - column + k];
+            }
+        }
+        let mut pivot = row[UNROLLED];
+        for k in 0..UNROLLED {
+            let entry = row[k] * above[k][UNROLLED];
+            pivot -= row[k] * entry;
+            row[k] = entry;
+        }
+        if !(pivot > 0.0 && pivot.is_finite()) {
+            return false;
+        }
+        row[UNROLLED] = 1.0 / pivot;
+        rows[i] = row;
+    }
+    true
+}
+
 #[inline]
 fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    let sum = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum();
+    if a.len() == UNROLLED { sum(&a[..UNROLLED], &b[..UNROLLED]) } else { sum(a, b) }
 }
 
 #[cfg(test)]
@@ -114,12 +177,13 @@ mod tests {
 
     #[test]
     fn consistent_rows_are_solved_exactly() {
-        for (size, cyclic) in [(3, true), (4, false), (11, true), (11, false)] {
+        let cases = [(3, true), (4, false), (11, true), (11, false), (30, true)];
+        for ((size, cyclic), reach) in cases.into_iter().flat_map(|case| [(case, 2), (case, UNROLLED)]) {
             let truth: Vec<f64> = (0..size).map(|i| (i as f64).sin()).collect();
             let (mut matrix, mut x) = (Skyline::default(), vec![0.0; size]);
-            matrix.reset(size, 2, cyclic);
+            matrix.reset(size, reach, cyclic);
             for i in 0..size {
-                let row = [(i, 3.0), (i + 1, -1.0), (i + 2, 0.5)];
+                let row = [(i, 3.0), (i + 1, -1.0), (i + reach.min(size - 1), 0.5)];
                 let row: Vec<_> = row.iter().filter(|e| cyclic || e.0 < size).map(|e| (e.0 % size, e.1)).collect();
                 matrix.add_row(&mut x, &row, row.iter().map(|e| e.1 * truth[e.0]).sum(), 2.0);
             }

@@ -4,6 +4,7 @@
 //! each run of spans is tried with one fewer, its knots moved to even out the error. A trial refits only the control
 //! points that it touches, so the work is linear in the length of the stretch.
 
+mod block;
 mod net;
 mod relax;
 

@@ -4,6 +4,7 @@
 //! curve as it moves; a share of the tangential distance damps that, and shrinks while steps succeed. The control
 //! polygon is kept from turning against the samples' [`Bend`], and so the curve cannot wiggle.
 
+use super::block::Block;
 use super::net::{Cursor, Foot, Hold, Net, Span};
 use crate::fit::bends::Bend;
 use crate::fit::samples::Judge;
@@ -40,6 +41,7 @@ pub(super) struct Relaxer {
     pub pressed: Vec<bool>,
     spans: Vec<Span>,
     polynomials: Vec<[Point; 4]>,
+    blocks: Vec<Block>,
     matrix: Skyline,
     factored: Skyline,
     rhs: Vec<f64>,
@@ -60,6 +62,7 @@ impl Relaxer {
             pressed: Vec::new(),
             spans: Vec::new(),
             polynomials: Vec::new(),
+            blocks: Vec::new(),
             matrix: Skyline::default(),
             factored: Skyline::default(),
             rhs: Vec::new(),
@@ -121,24 +124,23 @@ impl Relaxer {
         self.matrix.reset(2 * count, 7, net.periodic);
         self.rhs.clear();
         self.rhs.resize(2 * count, 0.0);
+        let total: f64 = feet.iter().map(|foot| foot.sample.weight).sum();
+        self.blocks.clear();
+        for span in &self.spans {
+            let (prior, mut block) = (self.prior(span, total / feet.len() as f64), Block::default());
+            block.gather(span.basis[3], [prior, 0.0, prior], Point::ZERO);
+            self.blocks.push(block);
+        }
         let mut cursor = Cursor { spans: &self.spans, periodic: net.periodic, index: 0 };
-        let (mut block, mut current, mut total) = (Block::default(), 0, 0.0);
         for foot in feet {
             let u = cursor.seek(foot.t);
-            if cursor.index != current {
-                std::mem::take(&mut block).add_to(&mut self.matrix, &mut self.rhs, current);
-                current = cursor.index;
-            }
             let (weight, t, p) = (foot.sample.weight, foot.tangent, foot.sample.at - origin);
             let slide = weight * (1.0 - damping);
             let metric = [weight - slide * t.x * t.x, -slide * t.x * t.y, weight - slide * t.y * t.y];
-            block.gather(self.spans[current].shares(u), metric, p * weight - t * (slide * t.dot(p)));
-            total += weight;
+            let shares = self.spans[cursor.index].shares(u);
+            self.blocks[cursor.index].gather(shares, metric, p * weight - t * (slide * t.dot(p)));
         }
-        block.add_to(&mut self.matrix, &mut self.rhs, current);
-        for (j, span) in self.spans.iter().enumerate() {
-            let (prior, mut block) = (self.prior(span, total / feet.len() as f64), Block::default());
-            block.gather(span.basis[3], [prior, 0.0, prior], Point::ZERO);
+        for (j, block) in self.blocks.iter().enumerate() {
             block.add_to(&mut self.matrix, &mut self.rhs, j);
         }
         (total / self.spans.len() as f64).max(self.prior(&self.spans[0], 0.0))
@@ -167,7 +169,7 @@ impl Relaxer {
             self.pressed[i] = self.pressed[i] && self.hold_if_reversed(net, i, weight);
         }
         for round in 0..=CONSTRAINT_ROUNDS {
-            self.factored.clone_from(&self.matrix);
+            self.factored.copy(&self.matrix);
             self.solution.clone_from(&self.rhs);
             if !self.factored.factor() {
                 return;
@@ -354,46 +356,4 @@ fn is_sound(net: &Net, i: usize) -> bool {
     let (square, dot) = (leg.dot(leg), leg.dot(next));
     square >= (SHORTEST_LEG * net.leg_length(i)).powi(2) * 0.9
         && (dot >= 0.0 || dot * dot <= SHARPEST_TURN * SHARPEST_TURN * square * next.dot(next))
-}
-
-/// The normal equations of one span's four points: for each pair the xx, xy and yy entries.
-#[derive(Default)]
-struct Block {
-    pairs: [[f64; 3]; 10],
-    rhs: [Point; 4],
-}
-
-impl Block {
-    #[inline]
-    fn gather(&mut self, shares: [f64; 4], metric: [f64; 3], target: Point) {
-        let mut pair = 0;
-        for a in 0..4 {
-            self.rhs[a] += target * shares[a];
-            for b in 0..=a {
-                let product = shares[a] * shares[b];
-                (0..3).for_each(|k| self.pairs[pair][k] += product * metric[k]);
-                pair += 1;
-            }
-        }
-    }
-
-    fn add_to(&self, matrix: &mut Skyline, rhs: &mut [f64], span: usize) {
-        let size = rhs.len();
-        let columns: [usize; 4] = std::array::from_fn(|k| 2 * (span + k)).map(|c| if c < size { c } else { c - size });
-        let mut pair = 0;
-        for (a, &row) in columns.iter().enumerate() {
-            rhs[row] += self.rhs[a].x;
-            rhs[row + 1] += self.rhs[a].y;
-            for &column in &columns[..=a] {
-                let [xx, xy, yy] = self.pairs[pair];
-                matrix.add(row, column, xx);
-                matrix.add(row + 1, column + 1, yy);
-                matrix.add(row + 1, column, xy);
-                if row != column {
-                    matrix.add(row, column + 1, xy);
-                }
-                pair += 1;
-            }
-        }
-    }
 }

@@ -2,6 +2,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use svg::node::element::{Group, Path};
 use svg::{Document, Node};
@@ -46,10 +47,13 @@ pub fn svg(drawing: &Drawing, paint: SvgPaint) -> Result<Export> {
         SvgPaint::Outline => false,
     };
 
+    let subpaths: Vec<_> = shapes.par_iter().map(|shape| subpath(shape, to_user, budget(drawing, shape))).collect();
     let (mut paths, mut errors) = (vec![String::new(); shapes.len()], Vec::new());
-    for (index, shape) in shapes.iter().enumerate() {
+    for (index, (shape, subpath)) in shapes.iter().zip(subpaths).enumerate() {
         let owner = shape.parent.filter(|&parent| filled && shape.hole && parent < shapes.len()).unwrap_or(index);
-        errors.push(append_subpath(&mut paths[owner], shape, to_user, budget(drawing, shape))?);
+        let (data, error) = subpath?;
+        paths[owner] += &data;
+        errors.push(error);
     }
 
     let stroke_width = significant(STROKE * view.size().length(), 2);
@@ -107,9 +111,9 @@ fn significant(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value) + 0.0
 }
 
-/// Appends the shape to a path's data, and returns the distance between the two.
-fn append_subpath(data: &mut String, shape: &Shape, to_user: Affine, budget: f64) -> Result<f64> {
-    let mut pen = Pen { data, to_user, decimals: decimals(shape, to_user.x_axis.x) };
+/// The shape as path data, and the distance between the two.
+fn subpath(shape: &Shape, to_user: Affine, budget: f64) -> Result<(String, f64)> {
+    let mut pen = Pen { data: String::new(), to_user, decimals: decimals(shape, to_user.x_axis.x) };
     let mut error = 0.0f64;
     pen.draw('M', &[shape.curve.beziers()[0].start()]);
     for piece in shape.curve.pieces() {
@@ -126,7 +130,7 @@ fn append_subpath(data: &mut String, shape: &Shape, to_user: Affine, budget: f64
     if shape.curve.is_closed() {
         pen.draw('Z', &[]);
     }
-    Ok(error)
+    Ok((pen.data, error))
 }
 
 /// Moving a control point by δ changes the curvature by about δ / leg², so the shortest leg sets the digits.
@@ -141,13 +145,13 @@ fn decimals(shape: &Shape, scale: f64) -> usize {
 }
 
 /// Writes path commands. The `svg` crate's own path data is `f32`, which would break G2.
-struct Pen<'a> {
-    data: &'a mut String,
+struct Pen {
+    data: String,
     to_user: Affine,
     decimals: usize,
 }
 
-impl Pen<'_> {
+impl Pen {
     fn draw(&mut self, command: char, points: &[Point]) {
         self.data.push(command);
         points.iter().for_each(|&point| self.point(point));
