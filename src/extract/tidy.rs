@@ -50,7 +50,8 @@ pub(super) fn tidied(mut points: Vec<EdgePoint>, scatter: f64) -> Option<Outline
         }
     }
     points.dedup_by(|next, last| next.at == last.at);
-    let (at, doubts) = points.iter().map(|p| (p.at, p.doubt)).unzip();
+    let at = points.iter().map(|p| p.at).collect();
+    let doubts = points.iter().filter(|_| doubtful).map(|p| p.doubt).collect();
     (points.len() >= 4).then(|| Outline { doubts, ..Outline::new(at, true) })
 }
 

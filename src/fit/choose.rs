@@ -61,7 +61,8 @@ fn quadratic(stretch: &Stretch, cubic: &BSpline, options: &FitOptions, segments:
     };
     let is_asked_for = request.may_inflect || options.rational || options.published;
     let most = if is_asked_for { MOST_PER_SPAN * guide.len() + MOST_EXTRA } else { guide.len() };
-    quadratic::fewest(&request, most, Test { misfit: &misfit, allowance: &|i| judge.allows(&samples[i]) })
+    let test = Test { misfit: &misfit, allowance: &|i| judge.allows(&samples[i]), is_optional: !is_asked_for };
+    quadratic::fewest(&request, most, test)
 }
 
 /// What a user who asked for the quadratic fit should know about this stretch.

@@ -30,7 +30,6 @@ use rayon::prelude::*;
 use crate::error::{Error, Result, Warning, WarningKind, counted};
 use crate::geometry::{Capture, Drawing, Outline, Point, Shape, Sketch, polyline};
 use outline::{Fitted, MOST_REFITS, Task};
-use topology::Layout;
 
 /// Points closer than this fraction of their outline's size are one point.
 const REPEATED: f64 = 1e-10;
@@ -60,13 +59,13 @@ pub fn fit(sketch: &Sketch, options: &FitOptions) -> Result<Drawing> {
     let tolerance = options.tolerance.map(|t| t.to(sketch.unit, sketch.capture.map(|c| c.pixel))).transpose()?;
     let mut warnings = sketch.warnings.clone();
     let outlines = usable(sketch, options, tolerance, &mut warnings)?;
-    let (layout, noises) = rayon::join(
-        || Layout::new(&outlines, sketch.capture.is_some()),
+    let (parents, noises) = rayon::join(
+        || topology::parents(&outlines, sketch.capture.is_some()),
         || sketch.capture.map(|capture| edge_noise(&outlines, &capture)),
     );
     let tasks: Vec<Task> = (outlines.into_par_iter().enumerate())
         .map(|(i, outline)| Task {
-            outline: wound(outline, layout.is_hole(i)),
+            outline: wound(outline, topology::is_hole(&parents, i)),
             options,
             tolerance,
             edge: sketch.capture.zip(noises.as_ref().map(|noises| noises[i])),
@@ -74,7 +73,7 @@ pub fn fit(sketch: &Sketch, options: &FitOptions) -> Result<Drawing> {
         .collect();
     let mut fits =
         tasks.par_iter().with_max_len(1).map(|task| task.fit(0, Vec::new())).collect::<Result<Vec<Fitted>>>()?;
-    let crossings = tracing::info_span!("verify").in_scope(|| untangle(&tasks, &layout, &mut fits))?;
+    let crossings = tracing::info_span!("verify").in_scope(|| untangle(&tasks, &mut fits))?;
 
     let count = fits.len();
     let name = |i: usize| match tasks[i].outline.layer.as_str() {
@@ -87,8 +86,8 @@ pub fn fit(sketch: &Sketch, options: &FitOptions) -> Result<Drawing> {
         warnings.extend(fit.warnings.into_iter().map(named));
         shapes.push(Shape {
             curve: fit.curve,
-            parent: layout.parents[i],
-            hole: layout.is_hole(i),
+            parent: parents[i],
+            hole: topology::is_hole(&parents, i),
             layer: tasks[i].outline.layer.clone(),
             deviation: fit.verified.deviation,
             noise: fit.noise,
@@ -219,7 +218,7 @@ fn edge_noise(outlines: &[Outline], capture: &Capture) -> Vec<f64> {
 }
 
 /// Refits curves that cross where their inputs do not, and returns the crossings that are left.
-fn untangle(tasks: &[Task], layout: &Layout, fits: &mut [Fitted]) -> Result<Vec<(usize, usize, Point)>> {
+fn untangle(tasks: &[Task], fits: &mut [Fitted]) -> Result<Vec<(usize, usize, Point)>> {
     let mut changed = vec![true; fits.len()];
     let mut crossings: Vec<(usize, usize, Point)> = Vec::new();
     loop {
@@ -234,7 +233,10 @@ fn untangle(tasks: &[Task], layout: &Layout, fits: &mut [Fitted]) -> Result<Vec<
             }
             let tree = &fits[a].verified.tree;
             let mut places: Vec<Point> = tree.crossings(&fits[b].verified.tree).iter().map(|c| tree.at(c.0)).collect();
-            if !places.is_empty() && tasks[a].edge.is_none() && layout.meet(a, b, 1e-5 * boxes[a].size().length()) {
+            if !places.is_empty()
+                && tasks[a].edge.is_none()
+                && topology::meet(first, second, 1e-5 * boxes[a].size().length())
+            {
                 places.clear();
             }
             Some(places.into_iter().map(move |at| (a, b, at)))

@@ -198,7 +198,9 @@ impl Task<'_> {
             warnings.push(Warning::new(WarningKind::Compromise, message));
         }
         let curve = Curve::trusted(assembly.sides.concat(), closed);
-        let verified = verify::verify(&curve, &reference, limit, options.method == Method::Quadratic);
+        let accuracy =
+            if self.edge.is_some() && self.tolerance.is_none() { verify::TRACED_ACCURACY } else { verify::ACCURACY };
+        let verified = verify::verify(&curve, &reference, limit, accuracy, options.method == Method::Quadratic);
         Ok((
             Fitted { curve, verified, samples: reference.points, noise, warnings, refits, pinches: pinches.to_vec() },
             limit,

@@ -1,5 +1,7 @@
 //! How outlines lie to each other: which enclose which, and which cross.
 
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
 
 use crate::geometry::{Outline, Point, Rect, SegmentTree, polyline};
@@ -17,59 +19,62 @@ pub(super) fn neighbours(boxes: &[Rect]) -> Vec<(usize, usize)> {
     pairs
 }
 
-/// The input outlines, indexed.
-pub(super) struct Layout {
-    trees: Vec<SegmentTree>,
-    /// The closed outline that directly encloses each closed one.
-    pub parents: Vec<Option<usize>>,
+/// Up to this many points, testing every edge of an outline is quicker than indexing it.
+const SHORT: usize = 4000;
+
+/// The closed outline that directly encloses each closed one. `disjoint` says that they are known not to cross.
+pub(super) fn parents(outlines: &[Outline], disjoint: bool) -> Vec<Option<usize>> {
+    let measure =
+        |outline: &Outline| (Rect::around(outline.points.iter().copied()), polyline::area(&outline.points).abs());
+    let (boxes, areas): (Vec<Rect>, Vec<f64>) = outlines.par_iter().map(measure).unzip();
+    let trees: Vec<OnceLock<SegmentTree>> = outlines.iter().map(|_| OnceLock::new()).collect();
+    let tree = |i: usize| trees[i].get_or_init(|| indexed(&outlines[i]));
+    let encloses = |i: usize, point: Point| {
+        if outlines[i].points.len() <= SHORT {
+            return polyline::contains(&outlines[i].points, point);
+        }
+        let beyond = Point::new(boxes[i].min.x - boxes[i].size().x, point.y);
+        SegmentTree::new(vec![point, beyond]).crossings(tree(i)).len() % 2 == 1
+    };
+    let mut parents: Vec<Option<usize>> = vec![None; outlines.len()];
+    for (a, b) in neighbours(&boxes) {
+        let (inner, outer) = if areas[a] < areas[b] { (a, b) } else { (b, a) };
+        let nested = outlines[a].closed
+            && outlines[b].closed
+            && boxes[outer].union(boxes[inner]) == boxes[outer]
+            && parents[inner].is_none_or(|parent| areas[outer] < areas[parent])
+            && encloses(outer, outlines[inner].points[0])
+            && (disjoint || areas[inner] < areas[outer] && tree(a).crossings(tree(b)).is_empty());
+        if nested {
+            parents[inner] = Some(outer);
+        }
+    }
+    parents
 }
 
-impl Layout {
-    /// `disjoint` says that the outlines are known not to cross.
-    pub fn new(outlines: &[Outline], disjoint: bool) -> Self {
-        let lap = |o: &Outline| SegmentTree::new([&o.points[..], &o.points[..usize::from(o.closed)]].concat());
-        let mut layout = Self { trees: outlines.par_iter().map(lap).collect(), parents: vec![None; outlines.len()] };
-        let areas: Vec<f64> = outlines.par_iter().map(|o| polyline::area(&o.points).abs()).collect();
-        for (a, b) in neighbours(&layout.trees.iter().map(SegmentTree::bounds).collect::<Vec<_>>()) {
-            let (inner, outer) = if areas[a] < areas[b] { (a, b) } else { (b, a) };
-            let bounds = layout.trees[outer].bounds();
-            let nested = outlines[a].closed
-                && outlines[b].closed
-                && bounds.union(layout.trees[inner].bounds()) == bounds
-                && layout.parents[inner].is_none_or(|parent| areas[outer] < areas[parent])
-                && layout.encloses(outer, outlines[inner].points[0])
-                && (disjoint || areas[inner] < areas[outer] && layout.trees[a].crossings(&layout.trees[b]).is_empty());
-            if nested {
-                layout.parents[inner] = Some(outer);
-            }
-        }
-        layout
-    }
+fn indexed(outline: &Outline) -> SegmentTree {
+    SegmentTree::new([&outline.points[..], &outline.points[..usize::from(outline.closed)]].concat())
+}
 
-    fn encloses(&self, outline: usize, point: Point) -> bool {
-        let beyond = self.trees[outline].bounds().grown(self.trees[outline].bounds().size().x).min.x;
-        SegmentTree::new(vec![point, Point::new(beyond, point.y)]).crossings(&self.trees[outline]).len() % 2 == 1
-    }
+pub(super) fn is_hole(parents: &[Option<usize>], outline: usize) -> bool {
+    std::iter::successors(parents[outline], |&parent| parents[parent]).count() % 2 == 1
+}
 
-    pub fn is_hole(&self, outline: usize) -> bool {
-        std::iter::successors(self.parents[outline], |&parent| self.parents[parent]).count() % 2 == 1
+/// Whether two outlines, or one with itself, cross or come within `touching` of each other at a vertex.
+pub(super) fn meet(a: &Outline, b: &Outline, touching: f64) -> bool {
+    let (first, other) = (&indexed(a), (!std::ptr::eq(a, b)).then(|| indexed(b)));
+    let second = other.as_ref().unwrap_or(first);
+    if !first.crossings(second).is_empty() {
+        return true;
     }
-
-    /// Whether two outlines, or one with itself, cross or come within `touching` of each other at a vertex.
-    pub fn meet(&self, a: usize, b: usize, touching: f64) -> bool {
-        let (first, second) = (&self.trees[a], &self.trees[b]);
-        if !first.crossings(second).is_empty() {
-            return true;
-        }
-        if a == b {
-            let mut points = first.points()[1..].to_vec();
-            points.sort_by(|p, q| p.x.total_cmp(&q.x).then(p.y.total_cmp(&q.y)));
-            let folds = first.points().windows(3).any(|p| (p[1] - p[0]).turn_to(p[2] - p[1]).abs() > 3.1);
-            return folds || points.windows(2).any(|pair| pair[0].distance(pair[1]) <= touching);
-        }
-        let touches = |from: &SegmentTree, to: &SegmentTree| {
-            from.points().iter().any(|&p| to.nearest(p, 0).square <= touching * touching)
-        };
-        touches(first, second) || touches(second, first)
+    if other.is_none() {
+        let mut points = first.points()[1..].to_vec();
+        points.sort_by(|p, q| p.x.total_cmp(&q.x).then(p.y.total_cmp(&q.y)));
+        let folds = first.points().windows(3).any(|p| (p[1] - p[0]).turn_to(p[2] - p[1]).abs() > 3.1);
+        return folds || points.windows(2).any(|pair| pair[0].distance(pair[1]) <= touching);
     }
+    let touches = |from: &SegmentTree, to: &SegmentTree| {
+        from.points().iter().any(|&p| to.nearest(p, 0).square <= touching * touching)
+    };
+    touches(first, second) || touches(second, first)
 }

@@ -6,6 +6,8 @@ use crate::geometry::{Curve, Deviation, Point, SegmentTree};
 /// The curve is flattened to this fraction of the distance that it is held to, which is then the accuracy of the
 /// measurement.
 pub(super) const ACCURACY: f64 = 0.004;
+/// The same for a traced edge with no tolerance to prove, where it comes to about a hundredth of a pixel.
+pub(super) const TRACED_ACCURACY: f64 = 0.015;
 
 /// A curve with its measurements.
 pub(super) struct Verified {
@@ -26,9 +28,9 @@ impl Verified {
 }
 
 /// `scale` is the distance that the curve is held to. With `g1_joins`, a jump in curvature is no flaw.
-pub(super) fn verify(curve: &Curve, reference: &Reference, scale: f64, g1_joins: bool) -> Verified {
+pub(super) fn verify(curve: &Curve, reference: &Reference, scale: f64, accuracy: f64, g1_joins: bool) -> Verified {
     let size = curve.size();
-    let tree = SegmentTree::new(curve.flatten(ACCURACY * scale.min(0.01 * size)));
+    let tree = SegmentTree::new(curve.flatten(accuracy * scale.min(0.01 * size)));
     let lap = [&reference.points[..], &reference.points[..usize::from(curve.is_closed())]].concat();
     let input = SegmentTree::new(lap);
 

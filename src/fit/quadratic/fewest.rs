@@ -19,6 +19,8 @@ const FEW: usize = 16;
 /// The scores above which a glance, and a rough fit, will not come to pass with more effort.
 const HOPELESS: f64 = 7.0;
 const PROMISING: f64 = 1.5;
+/// Where a cubic will do as well, a glance above this is given up: three in four would fail, and success saves one point.
+const UNLIKELY: f64 = 4.0;
 /// Growth ends after this many rounds in which neither the score nor the failing part falls by a twentieth.
 const PATIENCE: usize = 4;
 const PROGRESS: f64 = 0.95;
@@ -49,6 +51,8 @@ pub(in crate::fit) struct Test<'a> {
     pub misfit: &'a dyn Fn(&[f64], Report),
     /// The distance that the point of this index may be from the curve.
     pub allowance: &'a dyn Fn(usize) -> f64,
+    /// The caller has a cubic that passes, so long odds are not worth trying.
+    pub is_optional: bool,
 }
 
 /// The spline that passes `test` with the fewest segments found, if `most` are enough.
@@ -82,6 +86,8 @@ struct Search<'a> {
     test: Test<'a>,
     /// For each point, the squared score that passes there; empty if that is 1 everywhere.
     bars: Vec<f64>,
+    /// The score at a glance from which a fit is given up.
+    hopeless: f64,
 }
 
 /// A chain with its scores.
@@ -128,7 +134,8 @@ impl<'a> Search<'a> {
                 }
             });
         }
-        Self { setting, descent: setting.descent(&setting.samples, Tie::Curvature), test, bars }
+        let hopeless = if test.is_optional { UNLIKELY } else { HOPELESS };
+        Self { setting, descent: setting.descent(&setting.samples, Tie::Curvature), test, bars, hopeless }
     }
 
     fn judge(&self, fitted: Fitted) -> Judged {
@@ -183,7 +190,7 @@ impl<'a> Search<'a> {
     fn attempt(&self, segments: usize) -> Option<Fitted> {
         let start = self.setting.start(segments, &self.descent)?.0;
         let glance = self.judge(self.descent.run(start, GLANCE));
-        let settled = (glance.worst() < HOPELESS).then(|| self.settle(&self.descent, glance.fitted))?;
+        let settled = (glance.worst() < self.hopeless).then(|| self.settle(&self.descent, glance.fitted))?;
         settled.passes().then_some(settled.fitted)
     }
 
