@@ -40,6 +40,8 @@ const SURELY_SHARP: f64 = 6.0;
 const SURELY_ROUND: f64 = 12.0;
 /// How much better in χ² a round bend must be than a sharp one, since in drawn shapes sharp is likelier.
 const BENEFIT_OF_DOUBT: f64 = 2.0;
+/// The same for a blunt corner of two long lines, where a fillet so small would move the edge by a fraction of the blur.
+const BENEFIT_IF_BLUNT: f64 = 6.0;
 /// The widths of the round bends that a corner is compared with, in widths of the blur. They widen by this much for each
 /// radian of turn, because the samples cut across a sharper tip by more.
 const WIDENING: f64 = 0.2;
@@ -271,7 +273,8 @@ impl Finder<'_> {
             let wide = [0, 1].map(|k| reach[k].min(5 * near[k] / 2));
             let odds = if decided || wide == near { close } else { self.odds(i, apex, wide, turn) };
             let evidence = EVIDENCE * (CLEAR_TURN / turn).min(1.0).powi(2);
-            odds.over_round > -BENEFIT_OF_DOUBT && odds.over_smooth > evidence
+            let is_blunt = turn < CLEAR_TURN && are_long_lines(&sides);
+            odds.over_round > -if is_blunt { BENEFIT_IF_BLUNT } else { BENEFIT_OF_DOUBT } && odds.over_smooth > evidence
         };
         (apex.distance(tip) <= (1.3 * eaten + slack).min(eaten + 2.0 * spacing.max(self.scan.blur)) && is_sharp())
             .then_some(Corner { index: i, apex, blurred, sides: Some(sides.map(|side| side.0)) })
@@ -309,7 +312,7 @@ impl Finder<'_> {
         let apex = sides[0].0.crossing(&sides[1].0, self.points[tip])?;
         let turn = sides[0].0.normal(apex).turn_to(sides[1].0.normal(apex)).abs();
         let least = match sides.iter().all(|side| side.1 >= LONGEST_SIDE / 2) {
-            true if sides.iter().all(|side| side.0.is_line()) => LEAST_TURN_OF_LINES,
+            true if are_long_lines(&sides) => LEAST_TURN_OF_LINES,
             true => LEAST_TURN,
             false => LEAST_TURN_OF_SHORT_SIDES,
         };
@@ -383,6 +386,10 @@ impl Finder<'_> {
             over_smooth: smooth.factor().residual(4) - sharp,
         }
     }
+}
+
+fn are_long_lines(sides: &[(Circle, usize); 2]) -> bool {
+    sides.iter().all(|(side, reach)| side.is_line() && *reach >= LONGEST_SIDE / 2)
 }
 
 /// |x|/2 and its slope, blurred by a triangular kernel with standard deviation `width`.

@@ -29,7 +29,11 @@ const BANDWIDTH: f64 = 0.8;
 const STAIR_BANDWIDTH: f64 = 1.0;
 /// Samples are averaged in runs that sag by at most this fraction of their length, which is a turn of 14°.
 const RUN_SAG: f64 = 0.03;
+/// In standard deviations of the noise: a sag that any run may have, and one whose correction would be too coarse.
+const RUN_SCATTER: (f64, f64) = (1.5, 6.0);
 
+/// Nothing says where a curve runs between two points, so with no tolerance it may bulge by this fraction of their distance.
+const UNSEEN_BULGE: f64 = 0.15;
 /// An edge this many times the usual length is a gap or a drawn edge, and gets points put along it.
 const LONG_EDGE: f64 = 4.0;
 
@@ -128,7 +132,7 @@ impl Dense {
             bulges.push((2.0 * sag).max(bend * length * length / 8.0).max(if tolerance.is_some() {
                 0.0
             } else {
-                0.05 * length
+                UNSEEN_BULGE * length
             }));
         }
         samples.extend((!closed).then(|| Sample { at: points[points.len() - 1], ..typical }));
@@ -195,9 +199,7 @@ impl Dense {
 
     /// A curve that is farther than this from the line is refitted. Points averaged together may each be past their limit.
     pub fn limit(&self) -> f64 {
-        // Nothing says where a curve runs between points that are far apart.
-        let between = if self.reference.is_some() { 0.2 * self.spacing } else { 0.0 };
-        between + 1.3 * self.samples.iter().map(|sample| sample.limit).fold(self.typical.limit, f64::max)
+        1.3 * self.samples.iter().map(|sample| sample.limit).fold(self.typical.limit, f64::max)
     }
 
     pub fn find_corners(&mut self) {
@@ -318,14 +320,17 @@ impl Dense {
     fn averaged(&self, samples: &[Sample], bends: &Bends) -> Vec<Sample> {
         let (count, smooth) = (samples.len(), bends.smooth);
         let longest = (count / 10).clamp(1, 8.max(count / 128)).max(self.stride.min(count));
+        let scatter = 1.0 / self.typical.weight.sqrt();
         let (mut means, mut start, mut run) = (Vec::new(), 0, longest);
         while start < count {
             run = (2 * run).min(longest).min(count - start);
             let is_gentle = |run: usize| {
                 let (from, to) = (smooth[start.saturating_sub(1)], smooth[(start + run).min(count - 1)]);
                 let sag = |k: usize| (to - from).cross(smooth[start + k * run / 4] - from).abs();
-                let noise = 1.5 / self.typical.weight.sqrt() * from.distance(to);
-                (1..4).all(|k| sag(k) <= (RUN_SAG * (to - from).dot(to - from)).max(noise))
+                let length = from.distance(to);
+                (1..4).all(|k| {
+                    sag(k) <= length * (RUN_SAG * length).clamp(RUN_SCATTER.0 * scatter, RUN_SCATTER.1 * scatter)
+                })
             };
             let is_pinched = |run: usize| samples[start..start + run].iter().any(|s| s.limit < self.typical.limit);
             while run > self.stride && (!is_gentle(run) || is_pinched(run)) {
@@ -336,7 +341,11 @@ impl Dense {
                 // The mean of an arc lies inside it.
                 let length = smooth[start].distance(smooth[start + run - 1]) * run as f64 / (run - 1) as f64;
                 let spread = length * length / 12.0 * (1.0 - 1.0 / (run * run) as f64);
-                mean.at -= bends.inwards(start + run / 2, run.max(3 * self.stride)) * (spread / 2.0);
+                let inside = bends.inwards(start + run / 2, run.max(3 * self.stride)) * (spread / 2.0);
+                // That curvature may be a fillet's beside the run, so it is held to what the run itself shows.
+                let (ends, middle) = (smooth[start].lerp(smooth[start + run - 1], 0.5), smooth[start + run / 2]);
+                let shown = inside.unit().dot(ends - middle) * (run + 1) as f64 / (run - 1) as f64 / 3.0;
+                mean.at -= inside * ((shown + 0.3 * scatter) / (inside.length() + f64::MIN_POSITIVE)).clamp(0.0, 1.0);
             }
             means.push(mean);
             start += run;

@@ -12,7 +12,7 @@ use crate::numeric::regression::Regression;
 
 /// Candidates are edges of the polygon that stays within this many allowances of the samples.
 const POLYGON_TOLERANCE: f64 = 2.0;
-/// A candidate is this many times as long as an edge next to it.
+/// A candidate is this many times as long as an edge next to it, or turns to it this many times as far as an arc would.
 const STANDS_OUT: f64 = 2.0;
 /// The curve has left a line once it is this many allowances off it. If it leaves along an arc, getting from one
 /// allowance to four takes as long as the unseen part before.
@@ -52,11 +52,17 @@ pub(super) fn find(samples: &[Sample], judge: &Judge) -> Vec<Straight> {
             k += 1;
         }
     }
-    let length = |edge: usize| points[vertices[edge]].distance(points[vertices[edge + 1]]);
+    let chord = |edge: usize| points[vertices[edge + 1]] - points[vertices[edge]];
+    let length = |edge: usize| chord(edge).length();
     let mut found: Vec<Straight> = Vec::new();
     for edge in 0..vertices.len() - 1 {
-        let neighbours = [edge.wrapping_sub(1), edge + 1].into_iter().filter(|&e| e < vertices.len() - 1);
-        if length(edge) > SHORTEST * allowance && neighbours.map(length).any(|l| length(edge) > STANDS_OUT * l) {
+        let mut neighbours = [edge.wrapping_sub(1), edge + 1].into_iter().filter(|&e| e < vertices.len() - 1);
+        // On an arc, an edge sags by an eighth of its length times the turn to the next, and that is within the tolerance.
+        let stands_out = |other: usize| {
+            length(edge) > STANDS_OUT * length(other)
+                || length(edge) * chord(edge).turn_to(chord(other)).abs() / 8.0 > STANDS_OUT * tolerance
+        };
+        if length(edge) > SHORTEST * allowance && neighbours.any(stands_out) {
             let run = confirm(samples, vertices[edge]..vertices[edge + 1], judge);
             found.extend(run.filter(|run| found.last().is_none_or(|last| last.range.end + 2 < run.range.start)));
         }

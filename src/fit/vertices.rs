@@ -64,7 +64,7 @@ impl Vertices {
     /// A closed polyline must start at an outermost point, which thinning keeps.
     pub fn new(original: &[Point], reading: Reading) -> Self {
         let lap = [original, &original[..usize::from(reading.closed)]].concat();
-        let mut kept = polyline::simplified(&lap, THINNING * reading.tolerance.min(1e-3 * reading.size));
+        let mut kept = polyline::bends(&lap, THINNING * reading.tolerance.min(1e-3 * reading.size));
         kept.truncate(kept.len() - usize::from(reading.closed));
         let points: Vec<Point> = kept.iter().map(|&i| original[i]).collect();
         let edges: Vec<Point> = polyline::edges(&points, reading.closed).map(|(a, b)| b - a).collect();
@@ -137,13 +137,28 @@ impl Vertices {
             let sag = turn * self.shorter_edge(v) / 8.0;
             return turn > SHARP_IF_DRAWN || sag > if strict { 1.5 * tolerance } else { DRAWN_SAG * size };
         }
-        turn > ALWAYS_SHARP || turn > SHARP && !self.is_nose(v)
+        turn > ALWAYS_SHARP || turn > SHARP && !self.is_nose(v) && !self.is_wide_step(v)
+    }
+
+    /// Whether a vertex turns far only because the points round it on an even bend happen to be further apart.
+    fn is_wide_step(&self, v: usize) -> bool {
+        let (before, after) = (self.previous(v), self.next(v));
+        let near = [self.previous(before), before, after, self.next(after)];
+        let is_alike =
+            |&n: &usize| self.curvature(n).zip(self.curvature(v)).is_some_and(|(a, b)| (0.6..1.6).contains(&(a / b)));
+        let usual = near.iter().map(|&n| self.turns[n].abs()).sum::<f64>() / 4.0;
+        // All of a polygon's vertices turn far, and at the flat of a D-shaped hole one turns far more than the rest.
+        usual < 0.85 * SHARP && self.turns[v].abs() < 2.0 * usual && near.iter().all(is_alike)
     }
 
     /// Whether a vertex is the tip of a run of short edges that all turn the same way, like an airfoil's leading edge.
     fn is_nose(&self, v: usize) -> bool {
         let before = self.previous(v);
-        [before, self.next(v)].iter().all(|&n| (0.07..1.6).contains(&(self.turns[n] / self.turns[v])))
+        let ratios = [before, self.next(v)].map(|n| self.turns[n] / self.turns[v]);
+        // The end of a tab turns the same way thrice too, but by as much each time.
+        ratios.iter().all(|ratio| (0.07..1.6).contains(ratio))
+            && (ratios[0].min(ratios[1]) < 0.8 || self.turns[v].abs() < 1.0)
+            && !(self.is_proven_straight(before) || self.is_proven_straight(v))
             && self.lengths[before].max(self.lengths[v])
                 < self.reading.size * if self.points.len() < 16 { 0.08 } else { 0.2 }
     }
@@ -169,12 +184,27 @@ impl Vertices {
         self.is_straight(before) && self.is_straight(v) || turn.abs() > least && turn.abs() > STANDS_OUT * explained
     }
 
+    /// How many of the original edges thinning made this one of.
+    fn merged(&self, edge: usize) -> usize {
+        self.kept.get(edge + 1).map_or(self.original.len(), |&k| k) - self.kept[edge]
+    }
+
+    /// Points in line between two distinct turns are a side of a polygon. A single one could be an inflection.
+    fn is_proven_straight(&self, edge: usize) -> bool {
+        let (leaves, arrives) = (self.turns[edge], self.turns[self.next(edge)]);
+        let is_distinct = |v: usize| self.stops[v] || self.turns[v].abs() > DISTINCT;
+        is_distinct(edge) && is_distinct(self.next(edge)) && self.merged(edge) > 1 + usize::from(leaves * arrives < 0.0)
+    }
+
     /// Whether an edge is a long straight one among dense points, and not a gap in a bend.
     fn is_straight(&self, edge: usize) -> bool {
         let (length, Reading { drawn, size, closed, .. }) = (self.lengths[edge], self.reading);
         let count = self.lengths.len();
         // An edge that thinning made of many points in line is judged against those points' own spacing.
-        let merged = self.kept.get(edge + 1).map_or(self.original.len(), |&k| k) - self.kept[edge];
+        let merged = self.merged(edge);
+        if self.is_proven_straight(edge) {
+            return true;
+        }
         let beside = |step: isize| {
             let other = edge as isize + step;
             (closed || (0..count as isize).contains(&other))

@@ -68,6 +68,19 @@ pub fn evenly(points: &[Point], count: usize) -> Vec<Point> {
     (0..count).map(at).collect()
 }
 
+/// As [`simplified`], without the vertices that it puts in the middle of a line that happens to be parallel to a chord.
+pub fn bends(points: &[Point], tolerance: f64) -> Vec<usize> {
+    let mut kept: Vec<usize> = Vec::new();
+    for next in simplified(points, tolerance) {
+        if let [.., before, last] = kept[..] {
+            let is_near = |p: &Point| p.onto_segment(points[before], points[next]).1 <= tolerance * tolerance;
+            kept.pop_if(|_| is_near(&points[last]) && points[before..next].iter().all(is_near));
+        }
+        kept.push(next);
+    }
+    kept
+}
+
 /// The indices that Douglas–Peucker simplification keeps of an open line, both ends included.
 pub fn simplified(points: &[Point], tolerance: f64) -> Vec<usize> {
     let (mut kept, mut ahead) = (vec![0], vec![points.len() - 1]);

@@ -23,8 +23,8 @@ const KNOT_ITERATIONS: usize = 150;
 /// The first simplex: a share of the distance between neighbouring joins, and a change in the log-ratio of knot intervals.
 const JOIN_STEP: f64 = 0.25;
 const KNOT_STEP: f64 = 0.05;
-/// One trial placing of the joins starts on the guide, which is nearly its optimum.
-const TRIAL: Effort = Effort { steps: 1, gain: 0.0 };
+/// One trial placing of the joins starts on the guide. That is nearly its optimum for noisy points, but not for exact ones.
+const TRIAL: Effort = Effort { steps: 4, gain: 0.5 };
 const CONVERGED: Effort = Effort { steps: 30, gain: 1e-3 };
 
 /// The paper's problem: a setting, with its line resampled evenly.
