@@ -73,6 +73,8 @@ pub(super) struct Scan<'a> {
     pub spacing: f64,
     /// The standard deviation of the blur.
     pub blur: f64,
+    /// How far beyond the samples an apex may be put.
+    pub longest_tip: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -276,8 +278,13 @@ impl Finder<'_> {
             let is_blunt = turn < CLEAR_TURN && are_long_lines(&sides);
             odds.over_round > -if is_blunt { BENEFIT_IF_BLUNT } else { BENEFIT_OF_DOUBT } && odds.over_smooth > evidence
         };
-        (apex.distance(tip) <= (1.3 * eaten + slack).min(eaten + 2.0 * spacing.max(self.scan.blur)) && is_sharp())
-            .then_some(Corner { index: i, apex, blurred, sides: Some(sides.map(|side| side.0)) })
+        let farthest = (1.3 * eaten + slack).min(eaten + 2.0 * spacing.max(self.scan.blur)).min(self.scan.longest_tip);
+        (apex.distance(tip) <= farthest && is_sharp()).then_some(Corner {
+            index: i,
+            apex,
+            blurred,
+            sides: Some(sides.map(|side| side.0)),
+        })
     }
 
     /// A tip so acute that its sides cannot be intersected is a corner at its farthest sample.

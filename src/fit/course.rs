@@ -39,4 +39,6 @@ pub(super) struct Reference {
     pub points: Vec<Point>,
     /// How far the curve may bulge from each edge before that counts as error. Empty if it may not.
     pub bulges: Vec<f64>,
+    /// How doubtful each point of an image's edge is.
+    pub doubts: Vec<f64>,
 }

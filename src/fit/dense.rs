@@ -21,12 +21,16 @@ const PIXEL_RIPPLE: f64 = 0.6;
 const RUN_VARIANCE: f64 = 0.006;
 /// In steps. Stairs that take longer to repeat bias the edge by under an eighth of a pixel.
 const LONGEST_STAIR: usize = 5;
+/// A doubtful point may be this many of its doubts further from the curve.
+const DOUBTS: f64 = 2.0;
 /// The floor for a polyline, as a fraction of its noise.
 const NOISE_FLOOR: f64 = 0.04;
 /// The denoising filter's bandwidth in samples: enough to give directions, too little to hide a feature.
 const BANDWIDTH: f64 = 0.8;
 /// Corners are sought in a two-level image once its stairs are smoothed over this many samples.
 const STAIR_BANDWIDTH: f64 = 1.0;
+/// In blur widths. Sides that meet further beyond an edge than this may as well end bluntly, so no tip is made up.
+const LONGEST_TIP: f64 = 4.5;
 /// Samples are averaged in runs that sag by at most this fraction of their length, which is a turn of 14°.
 const RUN_SAG: f64 = 0.03;
 /// In standard deviations of the noise: a sag that any run may have, and one whose correction would be too coarse.
@@ -79,7 +83,7 @@ impl Dense {
         let mut samples: Vec<Sample> = points.iter().map(|&at| Sample { at, ..typical }).collect();
         for (sample, doubt) in samples.iter_mut().zip(&outline.doubts).filter(|_| tolerance.is_none()) {
             sample.weight = 1.0 / (variance + doubt * doubt);
-            sample.limit += 2.0 * doubt;
+            sample.limit += DOUBTS * doubt;
         }
         if bilevel {
             for (sample, stairs) in samples.iter_mut().zip(stair_variances(points, pixel)) {
@@ -157,7 +161,7 @@ impl Dense {
             shrunk: false,
             stairs: false,
             stride,
-            reference: Some(Reference { points: points.to_vec(), bulges }),
+            reference: Some(Reference { points: points.to_vec(), bulges, ..Reference::default() }),
             corners: Vec::new(),
         }
     }
@@ -191,10 +195,15 @@ impl Dense {
         });
         if last_resort {
             let inner = usize::from(!self.closed)..count - usize::from(!self.closed);
-            let pinned = |index: usize| Corner { index, apex: self.samples[index].at, blurred: [0; 2], sides: None };
-            self.corners.extend(inner.filter(|&i| hits[i] > 0).map(pinned));
-            self.corners.sort_by_key(|corner| corner.index);
+            self.pin(inner.filter(|&i| hits[i] > 0));
         }
+    }
+
+    /// Adds corners that are exactly at these samples.
+    pub fn pin(&mut self, indices: impl Iterator<Item = usize>) {
+        let pinned = |index: usize| Corner { index, apex: self.samples[index].at, blurred: [0; 2], sides: None };
+        self.corners.extend(indices.map(pinned));
+        self.corners.sort_by_key(|corner| corner.index);
     }
 
     /// A curve that is farther than this from the line is refitted. Points averaged together may each be past their limit.
@@ -224,16 +233,8 @@ impl Dense {
             closed: self.closed,
             spacing,
             blur,
+            longest_tip: if self.reference.is_some() { f64::INFINITY } else { LONGEST_TIP * self.blur + 2.0 * spacing },
         });
-        if self.stairs && self.judge.by_tolerance {
-            // Two levels do not show how much of a tip was lost, so a tolerance holds the corner to the pixels.
-            for corner in &mut self.corners {
-                let tip = self.samples[corner.index];
-                if corner.apex.distance(tip.at) > tip.limit + self.spacing {
-                    *corner = Corner { apex: tip.at, blurred: [0; 2], sides: None, ..*corner };
-                }
-            }
-        }
         if self.reference.is_some() {
             // The points of a polyline are not blurred, so none is left out.
             for corner in &mut self.corners {
@@ -249,7 +250,7 @@ impl Dense {
     }
 
     /// The course between the present corners, and each side's samples before they were averaged.
-    pub fn course(&self) -> (Course, Vec<Vec<Point>>) {
+    pub fn course(&self) -> (Course, Vec<Vec<Sample>>) {
         let count = self.samples.len();
         let corner_stop = |c: &Corner| {
             // Under a tolerance the sample at the tip must be met too, though it belongs to neither side.
@@ -299,8 +300,8 @@ impl Dense {
                     sample.at -= pull * (0.3 * self.blur / (pull.length() + f64::MIN_POSITIVE)).min(1.0);
                 }
             }
-            raw.push(positions(&core));
-            let samples = if self.judge.by_tolerance { core } else { self.averaged(&core, &bends) };
+            let samples = if self.judge.by_tolerance { core.clone() } else { self.averaged(&core, &bends) };
+            raw.push(core);
             sides.push(Side { samples, straights: Vec::new() });
         }
         let stops = stops.into_iter().map(|stop| stop.2).collect();
@@ -308,10 +309,17 @@ impl Dense {
     }
 
     /// What to measure against: a polyline's own points, or an image's edge with the blur undone and its corners at `stops`.
-    pub fn reference(&self, stops: &[Point], raw: Vec<Vec<Point>>) -> Reference {
+    pub fn reference(&self, stops: &[Point], raw: Vec<Vec<Sample>>) -> Reference {
         self.reference.clone().unwrap_or_else(|| {
-            let sides = raw.into_iter().enumerate().flat_map(|(i, side)| stops.get(i).copied().into_iter().chain(side));
-            Reference { points: sides.collect(), bulges: Vec::new() }
+            let mut edge = Reference::default();
+            for (i, side) in raw.iter().enumerate() {
+                let stop = stops.get(i).map(|&at| Sample { at, ..self.typical });
+
+                let samples = stop.iter().chain(side);
+                edge.points.extend(samples.clone().map(|sample| sample.at));
+                edge.doubts.extend(samples.map(|sample| (sample.limit - self.typical.limit).max(0.0) / DOUBTS));
+            }
+            edge
         })
     }
 

@@ -9,6 +9,7 @@ mod choose;
 mod corners;
 mod course;
 mod cubic;
+mod denoise;
 mod dense;
 mod noise;
 mod options;
@@ -29,6 +30,7 @@ use rayon::prelude::*;
 
 use crate::error::{Error, Result, Warning, WarningKind, counted};
 use crate::geometry::{Capture, Drawing, Outline, Point, Shape, Sketch, polyline};
+use denoise::Scatter;
 use outline::{Fitted, MOST_REFITS, Task};
 
 /// Points closer than this fraction of their outline's size are one point.
@@ -63,17 +65,26 @@ pub fn fit(sketch: &Sketch, options: &FitOptions) -> Result<Drawing> {
         || topology::parents(&outlines, sketch.capture.is_some()),
         || sketch.capture.map(|capture| edge_noise(&outlines, &capture)),
     );
-    let tasks: Vec<Task> = (outlines.into_par_iter().enumerate())
-        .map(|(i, outline)| Task {
-            outline: wound(outline, topology::is_hole(&parents, i)),
-            options,
-            tolerance,
-            edge: sketch.capture.zip(noises.as_ref().map(|noises| noises[i])),
-        })
-        .collect();
+    let task = |(i, outline): (usize, Outline)| {
+        let edge = sketch.capture.zip(noises.as_ref().map(|noises| noises[i]));
+        let scatter = edge.zip(tolerance).filter(|_| options.segments.is_none());
+        let scatter =
+            scatter.and_then(|((capture, noise), limit)| Scatter::harmful(&capture, noise, &outline.doubts, limit));
+        let outline = wound(outline, topology::is_hole(&parents, i));
+        (Task { outline, options, tolerance: tolerance.filter(|_| scatter.is_none()), edge, guide: None }, scatter)
+    };
+    let (mut tasks, scatters): (Vec<Task>, Vec<Option<Scatter>>) =
+        outlines.into_par_iter().enumerate().map(task).unzip();
     let mut fits =
         tasks.par_iter().with_max_len(1).map(|task| task.fit(0, Vec::new())).collect::<Result<Vec<Fitted>>>()?;
-    let crossings = tracing::info_span!("verify").in_scope(|| untangle(&tasks, &mut fits))?;
+    let mut crossings = untangle(&tasks, &mut fits)?;
+    if let Some(tolerance) = tolerance.filter(|_| scatters.iter().any(Option::is_some)) {
+        let jobs = tasks.par_iter_mut().zip(&mut fits).zip(&scatters).with_max_len(1);
+        let moves = jobs.map(|((task, fit), scatter)| scatter.map_or(Ok(0.0), |scatter| scatter.refit(task, fit)));
+        let longest = moves.collect::<Result<Vec<f64>>>()?.into_iter().fold(0.0, f64::max);
+        warnings.extend((longest > tolerance / 2.0).then(|| denoise::warning(longest, sketch.unit)));
+        crossings = untangle(&tasks, &mut fits)?;
+    }
 
     let count = fits.len();
     let name = |i: usize| match tasks[i].outline.layer.as_str() {
@@ -91,7 +102,7 @@ pub fn fit(sketch: &Sketch, options: &FitOptions) -> Result<Drawing> {
             layer: tasks[i].outline.layer.clone(),
             deviation: fit.verified.deviation,
             noise: fit.noise,
-            samples: fit.samples,
+            samples: fit.reference.points,
         });
     }
     warnings.extend(crossings.into_iter().map(|(a, b, at)| {
@@ -219,6 +230,7 @@ fn edge_noise(outlines: &[Outline], capture: &Capture) -> Vec<f64> {
 
 /// Refits curves that cross where their inputs do not, and returns the crossings that are left.
 fn untangle(tasks: &[Task], fits: &mut [Fitted]) -> Result<Vec<(usize, usize, Point)>> {
+    let _span = tracing::info_span!("verify").entered();
     let mut changed = vec![true; fits.len()];
     let mut crossings: Vec<(usize, usize, Point)> = Vec::new();
     loop {

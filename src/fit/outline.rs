@@ -3,6 +3,7 @@
 use super::assemble::{Assembly, assemble};
 use super::corners::{LEAST_TURN, OBVIOUS_TURN};
 use super::course::{Course, Reference};
+
 use super::dense::Dense;
 use super::noise::Roughness;
 use super::samples::Pinches;
@@ -19,7 +20,7 @@ const NEGLIGIBLE_NOISE: f64 = 0.08;
 /// Scatter below this fraction of the size is in the last digits of exact data, and not worth fitting down to.
 const LAST_DIGITS: f64 = 2e-6;
 /// A tolerance below this many standard deviations of the noise cannot be met by any fair curve.
-const HOPELESS_TOLERANCE: f64 = 0.5;
+pub(super) const HOPELESS_TOLERANCE: f64 = 0.5;
 /// Points are sparse if their scatter is below this fraction of their spacing: it turns the line by under 4°.
 const SPARSE: f64 = 0.025;
 /// A curve that is off by this fraction of its size is not the shape, whatever number of segments was asked for.
@@ -28,6 +29,8 @@ const FAR_OFF: f64 = 0.15;
 pub(super) const MOST_REFITS: usize = 9;
 /// With no tolerance given, a curve that two refits have not brought within its limit may stay at this multiple of it.
 const GRACE: f64 = 1.5;
+/// A guide that still crosses something after this many refits of its neighbours must give way itself.
+const GUIDED_REFITS: usize = 4;
 /// From this refit on, smoothness is given up where it keeps failing.
 const LAST_RESORT: usize = 8;
 /// Each refit also keeps back this much of the tolerance everywhere, for what lies between the samples.
@@ -35,8 +38,13 @@ const MARGIN_PER_REFIT: f64 = 0.04;
 /// A fault that outlasts two refits is not local, as when two outlines run closer than the tolerance all along. From
 /// then on each refit shrinks the tolerance by this factor.
 const LATE_SQUEEZE: f64 = 0.6;
+/// In standard deviations: about how far the points of a long edge scatter.
+const NOISE_REACH: f64 = 5.0;
 /// An estimated corner whose fitted sides meet at less than this, in radians, was a bend after all.
 const FLATTENED: f64 = 2.0 * Join::CORNER;
+
+/// In radians. Sides that meet in an image at more than this enclose nothing that it could show, and may cross.
+const CUSP: f64 = 3.05;
 
 /// One outline, and what is asked of it.
 pub(super) struct Task<'a> {
@@ -45,13 +53,22 @@ pub(super) struct Task<'a> {
     pub tolerance: Option<f64>,
     /// How the image was captured and how noisy this edge is, if it is one.
     pub edge: Option<(Capture, f64)>,
+    pub guide: Option<Guide>,
+}
+
+/// The fit of an edge to its noise, towards which the task's outline has been moved.
+pub(super) struct Guide {
+    pub curve: Curve,
+    pub warnings: Vec<Warning>,
+    /// Which points of the outline are its corners.
+    pub corners: Vec<usize>,
 }
 
 /// A fitted outline.
 pub(super) struct Fitted {
     pub curve: Curve,
     pub verified: Verified,
-    pub samples: Vec<Point>,
+    pub reference: Reference,
     pub noise: f64,
     pub warnings: Vec<Warning>,
     /// How many refits it took, and where they held the curve closer.
@@ -60,11 +77,39 @@ pub(super) struct Fitted {
 }
 
 impl Task<'_> {
+    /// The guide, if it is sound and within `limit` of the outline.
+    fn guide_within(&self, limit: f64, refits: usize) -> Option<Fitted> {
+        let (guide, (_, noise)) = self.guide.as_ref().zip(self.edge)?;
+        let reference = Reference { points: self.outline.points.clone(), ..Reference::default() };
+        let g1_joins = self.options.method == Method::Quadratic;
+        let verified = verify::verify(&guide.curve, &reference, limit, verify::ACCURACY, g1_joins);
+        let (curve, warnings) = (guide.curve.clone(), guide.warnings.clone());
+        (verified.flaw.is_none() && verified.deviation.worst() <= limit).then_some(Fitted {
+            curve,
+            verified,
+            reference,
+            noise,
+            warnings,
+            refits,
+            pinches: Vec::new(),
+        })
+    }
+
     /// The first sound fit, counting on from earlier `refits` and `pinches`; or, with a warning, the best of them.
     pub fn fit(&self, refits: usize, mut pinches: Vec<Point>) -> Result<Fitted> {
         let (mut best, limit) = self.attempt(refits, &pinches)?;
         let badness = |fit: &Fitted| (fit.verified.flaw.is_some(), fit.verified.deviation.worst());
         let can_tighten = self.options.segments.is_none() && best.warnings.iter().all(|w| w.kind != WarningKind::Miss);
+        // The guides cross nothing, so a curve that has crossed another goes back to its own.
+        let is_doubted = refits > 0 || badness(&best) > (false, limit);
+        let is_better = |guide: &Fitted| is_doubted || guide.curve.control_points() <= best.curve.control_points();
+        if let Some(guide) = (can_tighten && refits < GUIDED_REFITS)
+            .then(|| self.guide_within(limit, refits))
+            .flatten()
+            .filter(is_better)
+        {
+            return Ok(guide);
+        }
         let mut faults = best.verified.faults();
         for refit in (refits + 1..=MOST_REFITS).filter(|_| can_tighten) {
             let grace = if self.tolerance.is_none() && refit > 2 { GRACE } else { 1.0 };
@@ -159,8 +204,10 @@ impl Task<'_> {
                     tolerance.or((noise < LAST_DIGITS * size).then_some(exact_tolerance)),
                 ),
             };
-            if wants_corners {
-                dense.find_corners();
+            match &self.guide {
+                Some(guide) => dense.pin(guide.corners.iter().copied()),
+                None if wants_corners => dense.find_corners(),
+                None => {}
             }
             dense.pinch(pinches, last_resort);
             self.fit_dense(dense, refits)?
@@ -201,10 +248,7 @@ impl Task<'_> {
         let accuracy =
             if self.edge.is_some() && self.tolerance.is_none() { verify::TRACED_ACCURACY } else { verify::ACCURACY };
         let verified = verify::verify(&curve, &reference, limit, accuracy, options.method == Method::Quadratic);
-        Ok((
-            Fitted { curve, verified, samples: reference.points, noise, warnings, refits, pinches: pinches.to_vec() },
-            limit,
-        ))
+        Ok((Fitted { curve, verified, reference, noise, warnings, refits, pinches: pinches.to_vec() }, limit))
     }
 
     fn has_segments_for(&self, course: &Course) -> bool {
@@ -229,7 +273,8 @@ impl Task<'_> {
                 let before = dense.corners.len();
                 dense.corners.retain(|corner| {
                     turns.next().is_some_and(|&(turn, lines)| {
-                        turn >= if lines || corner.sides.is_none() { FLATTENED } else { least }
+                        let is_cusp = self.edge.is_some() && corner.sides.is_some() && turn > CUSP;
+                        !is_cusp && turn >= if lines || corner.sides.is_none() { FLATTENED } else { least }
                     })
                 });
                 dense.corners.len() < before
@@ -256,6 +301,8 @@ impl Task<'_> {
     fn assemble(&self, mut course: Course, refits: usize) -> Result<Assembly> {
         let squeeze =
             if course.judge.by_tolerance { LATE_SQUEEZE.powi(refits.saturating_sub(2).min(5) as i32) } else { 1.0 };
+        // Squeezed into the noise, the curve would follow it everywhere.
+        let squeeze = squeeze.max((self.edge.map_or(0.0, |edge| NOISE_REACH * edge.1) / course.typical.limit).min(1.0));
         let strictness = (1.0 - MARGIN_PER_REFIT * refits as f64) * squeeze;
         course.sides.iter_mut().flat_map(|side| &mut side.samples).for_each(|sample| sample.limit *= strictness);
         if self.options.method == Method::Periodic {

@@ -303,7 +303,10 @@ impl Vertices {
         }
         stops.extend((!closed).then(|| Stop { at: self.points[count], sides: None }));
         let judge = Judge { floor: tolerance / 4.0, chance: 1.0, by_tolerance: true, ripple: 0.0 };
-        (Course { closed, stops, sides, judge, typical }, Reference { points: self.original.clone(), bulges })
+        (
+            Course { closed, stops, sides, judge, typical },
+            Reference { points: self.original.clone(), bulges, ..Reference::default() },
+        )
     }
 }
 

@@ -243,6 +243,51 @@ fn far_too_few_segments_stay_near_the_data_and_are_a_miss() {
 }
 
 /// Smooth loops with up to five lobes.
+#[test]
+fn finely_sampled_polygons_keep_every_corner_and_side() {
+    let half = [
+        (20.0, 0.0),
+        (50.0, 0.0),
+        (50.0, 12.0),
+        (10.0, 12.0),
+        (10.0, 188.0),
+        (50.0, 188.0),
+        (50.0, 200.0),
+        (20.0, 200.0),
+    ];
+    let beam: Loop = points(&half).into_iter().chain(half.iter().rev().map(|&(x, y)| Point::new(-x, y))).collect();
+    for (polygon, corners) in [(star(6, 100.0, 100.0), 12), (star(8, 100.0, 100.0), 16), (beam, 12)] {
+        for step in [0.5, 7.0, 10.0] {
+            let drawing = fit_all(vec![Outline::new(dense(&polygon, step), true)], &FitOptions::default());
+            let curve = &drawing.shapes[0].curve;
+            assert_eq!((corners_of_fair(curve), lines(curve)), (corners, corners), "{step}");
+            assert!(drawing.warnings.is_empty() && drawing.worst_error() < 1e-9, "{step}: {:?}", drawing.warnings);
+        }
+    }
+}
+
+#[test]
+fn a_circle_of_few_uneven_points_is_a_circle() {
+    let steps = [12, 25, 8, 30, 45, 44, 15, 22, 31, 9, 28, 18, 26, 20];
+    let angles = steps.iter().scan(0, |sum, step| Some(std::mem::replace(sum, *sum + step)));
+    let ring: Loop =
+        angles.chain([333]).map(|degrees| Point::from_angle(f64::from(degrees).to_radians()) * 10.0).collect();
+    let curve = fit(&ring, true, &FitOptions::default());
+    assert!(corners_of_fair(&curve) == 0 && errors(&curve, &circle(10.0)).1 < 0.02, "{curve:?}");
+}
+
+#[test]
+fn slight_scatter_leaves_the_sides_of_a_slot_flat() {
+    let slot = rounded_rectangle(100.0, 20.001, 10.0);
+    let sides = [-10.0, 10.0].map(|y: f64| sampled(40, |u| Point::new((80.0 * u - 40.0) * -y.signum(), y)));
+    let end = |x: f64| sampled(16, |u| Point::new(x, 0.0) + Point::from_angle(PI * (u - 0.5)) * (x / 4.0));
+    let ring = [sides[0].clone(), end(40.0), sides[1].clone(), end(-40.0)].concat();
+    for seed in 0..6 {
+        let curve = fit(&noisy(&ring, 0.02, seed), true, &FitOptions::default());
+        assert!(corners_of_fair(&curve) == 0 && errors(&curve, &slot).1 < 0.08, "{seed}: {:?}", errors(&curve, &slot));
+    }
+}
+
 fn blobs() -> impl Strategy<Value = Loop> {
     (prop::collection::vec((0.0..0.3, 0.0..TAU), 4), 150..900usize).prop_map(|(waves, count)| {
         let ripple = |angle: f64| {

@@ -197,6 +197,69 @@ fn ten_times_the_resolution_needs_about_as_many_points() {
 }
 
 #[test]
+fn a_tolerance_below_the_scatter_does_not_follow_the_scatter() {
+    let truth = at(trefoil(110.0), 160.0, 160.0);
+    for camera in [PHOTO, BILEVEL] {
+        let picture = camera.picture(std::slice::from_ref(&truth), 320, 320);
+        let drawing = trace_with(&picture, |_, fit| fit.tolerance = "0.3px".parse().ok());
+        let curve = &drawing.shapes[0].curve;
+        assert_eq!((corners_of_fair(curve), inflections(curve)), (0, 6), "{camera:?}");
+        assert!(
+            curve.control_points() <= 26 && errors(curve, &truth).1 < 0.35,
+            "{camera:?}: {:?}",
+            errors(curve, &truth)
+        );
+        assert!(drawing.worst_error() <= 0.3 && warns(&drawing, WarningKind::Assumption, "smoothed edges"));
+    }
+}
+
+#[test]
+fn acute_tips_are_restored() {
+    for (camera, allowed) in [(CLEAN, 0.3), (SCAN, 0.6), (PHOTO, 1.2)] {
+        let (truth, drawing) = trace_one(&star(9, 170.0, 75.0), 0.2, 360, camera);
+        let curve = &drawing.shapes[0].curve;
+        assert!(lines(curve) == 18 && errors(curve, &truth).1 < allowed, "{camera:?}: {:?}", errors(curve, &truth));
+    }
+}
+
+#[test]
+fn the_blur_is_measured_whichever_way_the_edges_run() {
+    for angle in [0.0, 0.8, 1.57] {
+        let (truth, drawing) = trace_one(
+            &[(200.0, 0.0), (0.0, 70.0), (-200.0, 0.0), (0.0, -70.0)].map(|(x, y)| Point::new(x, y)),
+            angle,
+            440,
+            Camera { blur: 1.8, ..SCAN },
+        );
+        let curve = &drawing.shapes[0].curve;
+        assert!(lines(curve) == 4 && errors(curve, &truth).1 < 0.6, "{angle}: {:?}", errors(curve, &truth));
+    }
+}
+
+#[test]
+fn regular_stairs_are_a_straight_side() {
+    for slope in [1.0f64, 0.5, 1.0 / 3.0] {
+        for off in [0.002, 0.005, 0.011] {
+            let curve = &trace_one(&rectangle(300.0, 120.0), slope.atan() + off, 340, BILEVEL).1.shapes[0].curve;
+            assert_eq!((curve.pieces().len(), lines(curve)), (4, 4), "{slope} + {off}");
+        }
+    }
+}
+
+#[test]
+fn an_a4_page_at_600_dpi_with_dust_is_traced() {
+    let (width, height) = (4961, 7016);
+    let mut levels = vec![240; width * height];
+    let disc = SCAN.levels(&[at(circle(150.0), 200.0, 200.0)], 400, 400);
+    disc.chunks(400).enumerate().for_each(|(y, row)| levels[(3000 + y) * width + 2000..][..400].copy_from_slice(row));
+    let specks = (0..2000).map(|k| (50 + k % 50 * 97) + (50 + k / 50 * 70) * width);
+    specks.for_each(|i| [i, i + 1, i + width, i + width + 1].into_iter().for_each(|i| levels[i] = 60));
+    let drawing = trace(&Picture::grey(width as u32, height as u32, levels).unwrap());
+    assert!(drawing.shapes.len() == 1 && radius(&drawing.shapes[0].curve).is_some_and(|r| (r - 150.0).abs() < 0.05));
+    assert!(warns(&drawing, WarningKind::Dropped, "2000 specks"));
+}
+
+#[test]
 fn light_shapes_on_an_unevenly_lit_dark_ground() {
     let camera = Camera { ground: 80.0, shape: 240.0, falloff: 0.75, noise: 3.0, ..PHOTO };
     let discs = [(60.0, 340.0), (200.0, 200.0), (340.0, 60.0)].map(|(x, y)| at(circle(45.0), x, y));
