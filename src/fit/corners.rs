@@ -51,7 +51,8 @@ const ROUND_WIDTHS: [f64; 3] = [2.0, 3.5, 6.0];
 struct Search {
     /// The sides start this many blur zones from the peak.
     skipped: f64,
-    /// In radians: the least turn of the peak for which it is tried, and of the corner that it may find.
+    /// In radians: the least turn of the peak for which it is tried, and of the corner that it may find, unless
+    /// that is between long lines.
     least_peak: f64,
     least_turn: f64,
 }
@@ -59,7 +60,7 @@ struct Search {
 /// A side that starts inside the blur goes astray, and the blur reaches further from a sharper tip.
 const SEARCHES: [Search; 3] = [
     Search { skipped: 0.85, least_peak: 0.0, least_turn: 0.0 },
-    Search { skipped: 1.8, least_peak: 0.45, least_turn: 0.0 },
+    Search { skipped: 1.8, least_peak: 0.18, least_turn: 1.0 },
     Search { skipped: 3.2, least_peak: 1.0, least_turn: 1.9 },
 ];
 
@@ -245,7 +246,7 @@ impl Finder<'_> {
     fn examine(&self, peak: usize, room: [usize; 2], search: &Search) -> Option<Corner> {
         let spacing = self.scan.spacing;
         let first = self.wedge(peak, room, self.points[peak], search.skipped * self.blur_zone(), None)?;
-        if first.turn < search.least_turn {
+        if first.turn < search.least_turn && !are_long_lines(&first.sides) {
             return None;
         }
         // The sides give the apex and the angle, which say where the tip is and how far the blur reaches.

@@ -18,7 +18,7 @@ const PIXEL_GRAIN: f64 = 0.035;
 const PIXEL_RIPPLE: f64 = 0.6;
 /// The variance, in pixels², that each pixel of a level run adds to its points in a two-level image. Along a run the
 /// rounding errors are all alike, so they do not average out.
-const RUN_VARIANCE: f64 = 0.006;
+const RUN_VARIANCE: f64 = 0.005;
 /// In steps. Stairs that take longer to repeat bias the edge by under an eighth of a pixel.
 const LONGEST_STAIR: usize = 5;
 /// A doubtful point may be this many of its doubts further from the curve.

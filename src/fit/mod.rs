@@ -205,6 +205,8 @@ fn edge_noise(outlines: &[Outline], capture: &Capture) -> Vec<f64> {
     const ALWAYS_CREDIBLE: f64 = 0.15;
     /// In pixels, or in blur widths if those are larger: anything rougher is the shape.
     const ROUGHEST: f64 = 0.4;
+    /// In pixels: an edge along a row or a diagonal of a two-level image shows no noise, yet is rounded as much as any.
+    const LEAST_STAIRS: f64 = 0.2;
     /// An edge with this many differences counts as much as the rest of the image.
     const ENOUGH: f64 = 30.0;
     let total: usize = outlines.iter().map(|outline| outline.points.len()).sum();
@@ -214,7 +216,7 @@ fn edge_noise(outlines: &[Outline], capture: &Capture) -> Vec<f64> {
     let estimate = |[single, runs]: [Vec<f64>; 2]| {
         let (single, runs) = (noise::deviation(single), noise::deviation(runs));
         if capture.bilevel {
-            runs
+            runs.max(LEAST_STAIRS * capture.pixel)
         } else {
             runs.clamp(single, (MOST_CORRELATION * single).max(ALWAYS_CREDIBLE * capture.pixel))
         }

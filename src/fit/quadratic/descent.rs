@@ -22,6 +22,8 @@ const WEIGHT_SPREAD: f64 = 0.5;
 /// The first damping, as a multiple of a segment's mean cost for a unit of relative change.
 const FIRST_DAMPING: f64 = 0.3;
 const LEAST_DAMPING: f64 = 1e-4;
+/// A conic can be cut into segments in many ways, so however small the cost per sample, damping acts as if it were this.
+const FAINTEST_DAMPING: f64 = 1e-13;
 /// After this many worse trials in a row, each damped eight times more, no step is left to take.
 const REJECTIONS: usize = 6;
 /// A chain of up to this many segments moves as one, so it is damped as one.
@@ -121,7 +123,7 @@ impl Descent<'_> {
             let model = self.model(&fitted, variance, jump_weight);
             let mut rejections = 0;
             loop {
-                let unit = damping * before / count as f64;
+                let unit = damping * before.max(FAINTEST_DAMPING * self.samples.len() as f64) / count as f64;
                 let stepped = self.step(&fitted.chain, &model, &mut equations, unit, &mut caution);
                 let tried =
                     stepped.filter(|chain| chain.length() <= longest).map(|chain| fitted.moved(chain, self.samples));

@@ -9,7 +9,7 @@ use crate::geometry::BSpline;
 /// Efforts for a chain that will be refined further, for one that may be the result, and for the result.
 pub(super) const ROUGH: Effort = Effort { steps: 6, gain: 0.05 };
 pub(super) const CLOSER: Effort = Effort { steps: 10, gain: 0.01 };
-const THOROUGH: Effort = Effort { steps: 80, gain: 1e-3 };
+const THOROUGH: Effort = Effort { steps: 40, gain: 1e-3 };
 /// Halving a segment divides its error by up to 16. Under this score, one halving can serve several neighbours too.
 const FAR_OFF: f64 = 8.0;
 
