@@ -14,3 +14,10 @@ pub fn read(parts: &[&[u8]]) {
         assert!(!outline.closed || points.first() != points.last());
     }
 }
+
+/// A temporary file of these bytes, for the readers that take a path.
+pub fn saved(bytes: &[u8]) -> tempfile::NamedTempFile {
+    let file = tempfile::NamedTempFile::new().expect("there is a temporary folder");
+    std::fs::write(&file, bytes).expect("it has room");
+    file
+}

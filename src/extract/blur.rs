@@ -84,13 +84,21 @@ impl Probes {
 pub(super) fn rim_share(plane: &Plane, ground: &Ground, probes: &Probes) -> f64 {
     /// Pixels looked at on each side.
     const REACH: i32 = 7;
+    /// The fraction of the contrast between two pixels that is a step.
+    const RIM_STEP: f64 = 0.12;
 
     let is_rimmed = |probe: &&Probe| {
         let [shape, ground] = probe.expected(ground);
         let cover = |k: i32| (probe.level(plane, k) - ground) / (shape - ground);
-        let steps = (-REACH..REACH).map(|k| (cover(k), (cover(k + 1) - cover(k)).abs()));
-        let level_part = steps.clone().filter(|(cover, step)| (0.25..0.75).contains(cover) && *step < 0.12).count();
-        (cover(-REACH) - cover(REACH)).abs() > 0.75 && level_part >= 2 && steps.clone().any(|(_, step)| step > 0.3)
+        let outwards = if cover(-REACH) > cover(REACH) { 1 } else { -1 };
+        let steps = (-REACH..REACH).map(|k| (cover(k * outwards), cover(k * outwards) - cover((k + 1) * outwards)));
+        let is_level = |&(cover, fall): &(f64, f64)| (0.25..0.75).contains(&cover) && fall.abs() < RIM_STEP;
+        // A rim ends in a step of its own, where a shadow fades out.
+        let ends_sharply = steps.clone().skip_while(|step| !is_level(step)).any(|(_, fall)| fall > RIM_STEP);
+        (cover(-REACH) - cover(REACH)).abs() > 0.75
+            && steps.clone().filter(is_level).count() >= 2
+            && ends_sharply
+            && steps.clone().any(|(_, fall)| fall.abs() > 0.3)
     };
     probes.places.iter().filter(is_rimmed).count() as f64 / probes.places.len().max(1) as f64
 }

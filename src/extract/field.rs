@@ -42,8 +42,9 @@ impl Field {
         let coarse = self.halved().pulled(&weights.halved(), smoothing.saturating_sub(1));
         let mut fine = self.clone();
         // A fine cell lies a quarter of the way from its coarse cell to the next.
-        let next =
-            |i: usize, count: usize| if i % 2 == 0 { (i / 2).saturating_sub(1) } else { (i / 2 + 1).min(count - 1) };
+        let next = |i: usize, count: usize| {
+            if i.is_multiple_of(2) { (i / 2).saturating_sub(1) } else { (i / 2 + 1).min(count - 1) }
+        };
         let mut line = vec![0.0; coarse.width];
         for (y, (row, weights)) in fine.values.chunks_mut(self.width).zip(weights.values.chunks(self.width)).enumerate()
         {

@@ -1,17 +1,19 @@
 //! How noisy a line of points is, measured from the points alone.
 
-use crate::geometry::{Point, polyline};
+use rayon::prelude::*;
+
+use crate::geometry::{Capture, Outline, Point, polyline};
 use crate::numeric::statistics::quantile;
 
 /// About this many places are looked at, which fixes the estimate to a few percent.
-pub(super) const PROBES: usize = 600;
+const PROBES: usize = 600;
 /// The quantile of |x| that is used, and its value for a unit normal x. It is below the median because corners and
 /// tight bends only ever add to the large values.
 const QUANTILE: (f64, f64) = (0.4, 0.5244);
 
 /// Differences that are noise wherever the line is smooth: fourth divided differences across the line, of points
 /// `stride` apart, each the mean of `run` in a row. They are scaled so that independent noise keeps its size.
-pub(super) fn differences(points: &[Point], stride: usize, run: usize, probes: usize) -> Vec<f64> {
+fn differences(points: &[Point], stride: usize, run: usize, probes: usize) -> Vec<f64> {
     let starts = (points.len() + 1).saturating_sub(4 * stride + run);
     let difference = |start: usize| {
         let five: [Point; 5] =
@@ -30,7 +32,7 @@ pub(super) fn differences(points: &[Point], stride: usize, run: usize, probes: u
 }
 
 /// The standard deviation that [`differences`] imply.
-pub(super) fn deviation(mut differences: Vec<f64>) -> f64 {
+fn deviation(mut differences: Vec<f64>) -> f64 {
     quantile(&mut differences, QUANTILE.0) / QUANTILE.1
 }
 
@@ -91,4 +93,39 @@ fn rounding_step(points: &[Point], size: f64) -> Option<f64> {
     let offsets: Vec<f64> = bends.windows(3).map(|p| (p[2] - p[0]).unit().cross(p[1] - p[0])).collect();
     let zigzags = offsets.windows(2).filter(|pair| pair[0] * pair[1] < 0.0 && pair[0].abs() < 1.05 * step).count();
     (zigzags >= Roughness::FEWEST_POINTS && 2 * zigzags > offsets.len()).then_some(step)
+}
+
+/// The noise of each edge of an image. Neighbouring points' errors are alike, so it is measured on means of a few;
+/// a short edge has too few of those, and takes the image's.
+pub(super) fn of_edges(outlines: &[Outline], capture: &Capture) -> Vec<f64> {
+    /// Points in each mean, and how much more noise than single points show that may reveal.
+    const RUN: usize = 3;
+    const MOST_CORRELATION: f64 = 3.0;
+    /// In pixels: this much may be noise even if single points show none, as when stairs have been blurred.
+    const ALWAYS_CREDIBLE: f64 = 0.15;
+    /// In pixels, or in blur widths if those are larger: anything rougher is the shape.
+    const ROUGHEST: f64 = 0.4;
+    /// In pixels: an edge along a row or a diagonal of a two-level image shows no noise, yet is rounded as much as any.
+    const LEAST_STAIRS: f64 = 0.2;
+    /// An edge with this many differences counts as much as the rest of the image.
+    const ENOUGH: f64 = 30.0;
+    let total: usize = outlines.iter().map(|outline| outline.points.len()).sum();
+    let probes = |count: usize| (10 * PROBES * count / total).clamp(2 * ENOUGH as usize, PROBES);
+    let both = |points: &[Point]| [1, RUN].map(|run| differences(points, run, run, probes(points.len())));
+    let each: Vec<[Vec<f64>; 2]> = outlines.par_iter().map(|outline| both(&outline.points)).collect();
+    let estimate = |[single, runs]: [Vec<f64>; 2]| {
+        let (single, runs) = (deviation(single), deviation(runs));
+        if capture.bilevel {
+            runs.max(LEAST_STAIRS * capture.pixel)
+        } else {
+            runs.clamp(single, (MOST_CORRELATION * single).max(ALWAYS_CREDIBLE * capture.pixel))
+        }
+        .min(ROUGHEST * capture.pixel.max(capture.blur))
+    };
+    let pooled = estimate([0, 1].map(|k| each.iter().flat_map(|both| both[k].iter().copied()).collect()));
+    let blend = |both: [Vec<f64>; 2]| {
+        let own = both[1].len() as f64;
+        (own * estimate(both).min(2.5 * pooled) + ENOUGH * pooled) / (own + ENOUGH)
+    };
+    each.into_par_iter().map(blend).collect()
 }

@@ -259,6 +259,25 @@ fn an_a4_page_at_600_dpi_with_dust_is_traced() {
     assert!(warns(&drawing, WarningKind::Dropped, "2000 specks"));
 }
 
+/// A dark disc of radius 80 with a paler one behind it.
+fn disc_before(behind: Loop, level: f64, blur: f64) -> Drawing {
+    let back = Camera { ground: 230.0, shape: level, blur, ..CLEAN }.levels(&[behind], 240, 240);
+    let front = Camera { blur: 0.7, ..CLEAN }.levels(&[at(circle(80.0), 120.0, 120.0)], 240, 240);
+    let levels =
+        back.iter().zip(front).map(|(&back, clear)| 30 + (u16::from(back - 30) * u16::from(clear) / 255) as u8);
+    trace(&Picture::grey(240, 240, levels.collect()).unwrap())
+}
+
+#[test]
+fn a_soft_shadow_is_ground_and_a_glinting_rim_is_shape_with_a_warning() {
+    let shadowed = disc_before(at(circle(80.0), 126.0, 114.0), 160.0, 4.0);
+    assert!(errors(&shadowed.shapes[0].curve, &at(circle(80.0), 120.0, 120.0)).1 < 0.4 && shadowed.warnings.is_empty());
+    let rim = at(circle(85.0), 120.0, 120.0);
+    let rimmed = disc_before(rim.clone(), 140.0, 0.7);
+    assert!(errors(&rimmed.shapes[0].curve, &rim).1 < 2.0, "{:?}", errors(&rimmed.shapes[0].curve, &rim));
+    assert!(warns(&rimmed, WarningKind::Assumption, "glint"));
+}
+
 #[test]
 fn light_shapes_on_an_unevenly_lit_dark_ground() {
     let camera = Camera { ground: 80.0, shape: 240.0, falloff: 0.75, noise: 3.0, ..PHOTO };

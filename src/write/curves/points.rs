@@ -4,6 +4,7 @@ use super::budget::check_writable;
 use crate::error::{Error, Result};
 use crate::geometry::{Bezier, Curve, Drawing, Length, Unit};
 use crate::numeric::quadrature::integrate;
+use crate::write::records::quoted;
 
 /// With no spacing given, a curve gets this many steps, or [`STEPS_PER_SEGMENT`] if that is more.
 const STEPS: usize = 200;
@@ -36,13 +37,6 @@ pub fn csv(drawing: &Drawing, spacing: Option<Length>) -> Result<Vec<u8>> {
         }
     }
     Ok(text.into_bytes())
-}
-
-/// A cell that a spreadsheet shows as text and never runs as a formula.
-fn quoted(name: &str) -> String {
-    let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    let printable: String = name.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
-    if name.is_empty() { printable } else { format!("\"{guard}{}\"", printable.replace('"', "\"\"")) }
 }
 
 /// The segment, parameter and distance from the curve's start of each row.
