@@ -3,7 +3,7 @@
 //! The cubic fit comes first: it is the quadratic fit's guide, and the answer where no quadratic will do. Left to choose,
 //! a stretch that bends one way is quadratic if that takes no more segments than the cubic has spans.
 
-use super::cubic::{self, End, Stretch};
+use super::cubic::{self, End, Fewest, Stretch};
 use super::outline::place;
 use super::quadratic::{self, Report, Request, Test};
 use super::samples::positions;
@@ -14,6 +14,8 @@ use crate::geometry::{BSpline, Curve, Piece};
 /// The most quadratic segments that are tried for each span of the cubic, and beyond those. About one is usual.
 const MOST_PER_SPAN: usize = 8;
 const MOST_EXTRA: usize = 16;
+/// A quadratic saves a control point or two. Unless it is asked for, its χ² may exceed the cubic's by what this many are worth.
+const WORSE_BY: f64 = 1.5;
 
 /// The spline for a stretch that is no line or conic, with exactly `segments` spans if that is given.
 pub(super) fn spline(
@@ -29,17 +31,17 @@ pub(super) fn spline(
         return cubic::fit(stretch, fairing, segments);
     }
     let insists = options.method == Method::Quadratic;
-    let cubic = cubic::fit(stretch, if insists { 0.0 } else { fairing }, None);
+    let cubic = cubic::fewest(stretch, if insists { 0.0 } else { fairing });
     let found = quadratic(stretch, &cubic, options, segments);
     if insists {
         let warning = compromise(found.as_ref(), stretch, segments);
         warnings.extend(warning.filter(|warning| !warnings.contains(warning)));
     }
-    found.unwrap_or_else(|| if segments.is_some() { cubic::fit(stretch, fairing, segments) } else { cubic })
+    found.unwrap_or_else(|| if segments.is_some() { cubic::fit(stretch, fairing, segments) } else { cubic.spline })
 }
 
-fn quadratic(stretch: &Stretch, cubic: &BSpline, options: &FitOptions, segments: Option<usize>) -> Option<BSpline> {
-    let (guide, Stretch { samples, judge, .. }) = (cubic.beziers(), *stretch);
+fn quadratic(stretch: &Stretch, cubic: &Fewest, options: &FitOptions, segments: Option<usize>) -> Option<BSpline> {
+    let (guide, Stretch { samples, judge, .. }) = (cubic.spline.beziers(), *stretch);
     let request = Request {
         points: &positions(samples),
         weights: &samples.iter().map(|sample| sample.weight).collect::<Vec<_>>(),
@@ -55,11 +57,19 @@ fn quadratic(stretch: &Stretch, cubic: &BSpline, options: &FitOptions, segments:
     if let Some(count) = segments {
         return quadratic::with_segments(&request, count);
     }
-    let misfit = |residuals: &[f64], report: Report| {
-        let mut sums = Vec::with_capacity(samples.len() + 1);
-        judge.squares(samples.iter().zip(residuals.iter().copied()), &mut sums, report);
-    };
     let is_asked_for = request.may_inflect || options.rational || options.published;
+    let slack = WORSE_BY * judge.worth_a_point(samples.iter().map(|sample| sample.weight).sum());
+    let misfit = |residuals: &[f64], report: Report| {
+        let (mut sums, mut worst) = (Vec::with_capacity(samples.len() + 1), (0, 0.0));
+        judge.squares(samples.iter().zip(residuals.iter().copied()), &mut sums, |i, square| {
+            worst = if square > worst.1 { (i, square) } else { worst };
+            report(i, square);
+        });
+        if !judge.by_tolerance && !is_asked_for {
+            let chi_square: f64 = samples.iter().zip(residuals).map(|(sample, r)| sample.weight * r * r).sum();
+            report(worst.0, (chi_square - cubic.chi_square) / slack);
+        }
+    };
     let most = if is_asked_for { MOST_PER_SPAN * guide.len() + MOST_EXTRA } else { guide.len() };
     let test = Test { misfit: &misfit, allowance: &|i| judge.allows(&samples[i]), is_optional: !is_asked_for };
     quadratic::fewest(&request, most, test)

@@ -348,9 +348,9 @@ fn allow_for_end(samples: &mut [Sample], noise: f64) {
         return;
     }
     let near = (count / 3).clamp(7, 400);
-    // The end of a fitted arc is itself uncertain by 3/√n of the noise.
+    // The end of a fitted arc is itself uncertain by 3/√n of the noise, so less than twice that is chance.
     let off = Circle::best(&samples[1..=near]).distance(end).abs().min(3.0 * noise);
-    if off > 4.0 * noise / (near as f64).sqrt() {
+    if off > 6.0 * noise / (near as f64).sqrt() {
         for (i, sample) in samples[..count].iter_mut().enumerate() {
             let bias = off * (1.0 - i as f64 / count as f64);
             sample.weight = 1.0 / (1.0 / sample.weight + bias * bias * count as f64 / 16.0);

@@ -58,6 +58,13 @@ impl Judge {
         (self.floor * self.floor + self.chance * self.chance / weight).sqrt()
     }
 
+    /// The fall in χ² that is worth one more control point, over samples of this total weight.
+    pub fn worth_a_point(&self, weight: f64) -> f64 {
+        /// Noise alone gives two more unknowns this much one time in twenty.
+        const BY_CHANCE: f64 = 6.0;
+        BY_CHANCE + self.floor * self.floor * weight
+    }
+
     /// The largest residual that one sample may have.
     pub fn allows(&self, sample: &Sample) -> f64 {
         if self.by_tolerance { sample.limit } else { self.noise_allows(sample.weight).min(sample.limit) }

@@ -288,6 +288,21 @@ fn slight_scatter_leaves_the_sides_of_a_slot_flat() {
     }
 }
 
+#[test]
+fn a_noisy_wave_comes_back_nearly_as_true_as_its_noise_allows() {
+    let wave: Vec<Point> =
+        (0..=600).map(|i| f64::from(i) * 1.5).map(|x| Point::new(x, 80.0 * (x / 130.0).sin())).collect();
+    let over_least = |seed| {
+        let mut line = noisy(&wave, 0.2, seed);
+        (line[0], line[600]) = (wave[0], wave[600]);
+        let curve = fit(&line, false, &FitOptions::default());
+        // Least squares with p unknowns and no bias is off by σ √(p / n).
+        errors(&curve, &wave).0 / (0.2 / 3f64.sqrt() * (curve.control_points() as f64 / 601.0).sqrt())
+    };
+    let mean = (0..10).map(over_least).sum::<f64>() / 10.0;
+    assert!(mean < 2.0, "{mean}");
+}
+
 fn blobs() -> impl Strategy<Value = Loop> {
     (prop::collection::vec((0.0..0.3, 0.0..TAU), 4), 150..900usize).prop_map(|(waves, count)| {
         let ripple = |angle: f64| {

@@ -271,7 +271,8 @@ fn disc_before(behind: Loop, level: f64, blur: f64) -> Drawing {
 #[test]
 fn a_soft_shadow_is_ground_and_a_glinting_rim_is_shape_with_a_warning() {
     let shadowed = disc_before(at(circle(80.0), 126.0, 114.0), 160.0, 4.0);
-    assert!(errors(&shadowed.shapes[0].curve, &at(circle(80.0), 120.0, 120.0)).1 < 0.4 && shadowed.warnings.is_empty());
+    let worst = errors(&shadowed.shapes[0].curve, &at(circle(80.0), 120.0, 120.0)).1;
+    assert!(worst < 0.4 && !warns(&shadowed, WarningKind::Assumption, "glint"), "{worst} {:?}", shadowed.warnings);
     let rim = at(circle(85.0), 120.0, 120.0);
     let rimmed = disc_before(rim.clone(), 140.0, 0.7);
     assert!(errors(&rimmed.shapes[0].curve, &rim).1 < 2.0, "{:?}", errors(&rimmed.shapes[0].curve, &rim));

@@ -1,10 +1,11 @@
 //! The G2 cubic B-spline with the fewest knots that explains a smooth stretch of samples.
 //!
 //! Knots start evenly spread over the stretch's turning. Spans that fail the [`Judge`] are halved until none does; then
-//! each run of spans is tried with one fewer, its knots moved to even out the error. A trial refits only the control
-//! points that it touches, so the work is linear in the length of the stretch.
+//! each run of spans is tried with one fewer, its knots moved to even out the error, and on noisy samples with one more. A
+//! trial refits only the control points that it touches, so the work is linear in the length of the stretch.
 
 mod block;
+mod enrich;
 mod net;
 mod relax;
 
@@ -68,19 +69,30 @@ pub(super) struct Stretch<'a> {
     pub judge: Judge,
 }
 
-/// The spline with the fewest spans that passes the judge, or the best that can be had; with `segments`, the best
+/// The spline with the fewest spans that the samples call for, or the best that can be had; with `segments`, the best
 /// with that many spans, or with as few more as its ends need.
 pub(super) fn fit(stretch: &Stretch, fairing: f64, segments: Option<usize>) -> BSpline {
-    let mut search = Search::new(stretch, fairing);
-    if !search.try_one_span() {
-        search.refine();
-        search.thin();
-    }
-    if let Some(count) = segments {
-        search.respace(count.max(search.net.fewest_spans()));
-    }
+    let Some(count) = segments else { return fewest(stretch, fairing).spline };
+    let mut search = Search::passing(stretch, fairing);
+    search.respace(count.max(search.net.fewest_spans()));
     search.polish();
     search.net.spline()
+}
+
+/// The spline with the fewest spans that the samples call for.
+pub(super) struct Fewest {
+    pub spline: BSpline,
+    /// The weighted sum of its squared distances from the samples.
+    pub chi_square: f64,
+}
+
+pub(super) fn fewest(stretch: &Stretch, fairing: f64) -> Fewest {
+    let mut search = Search::passing(stretch, fairing);
+    search.polish();
+    if !stretch.judge.by_tolerance {
+        search.enrich();
+    }
+    Fewest { spline: search.net.spline(), chi_square: enrich::chi_square(&search.feet) }
 }
 
 struct Search {
@@ -89,7 +101,37 @@ struct Search {
     relaxer: Relaxer,
 }
 
+/// Some spans under trial, with the neighbours that they move.
+struct Window {
+    net: Net,
+    /// Its spans in the whole net, unless it is the whole net.
+    reach: Option<Range<usize>>,
+    feet: Range<usize>,
+    /// Those of its own spans that are under trial.
+    inner: Range<usize>,
+}
+
+impl Window {
+    /// Its breaks, with `count` spans graded like those under trial in their place.
+    fn respaced(&self, count: usize) -> Vec<f64> {
+        let (mut breaks, inner) = (self.net.breaks().to_vec(), self.inner.start..=self.inner.end);
+        let spaced = spread(&breaks[inner.clone()], &vec![1.0; self.inner.len()], count);
+        breaks.splice(inner, spaced);
+        breaks
+    }
+}
+
 impl Search {
+    /// A search that has come to the fewest spans that pass the judge.
+    fn passing(stretch: &Stretch, fairing: f64) -> Self {
+        let mut search = Self::new(stretch, fairing);
+        if !search.try_one_span() {
+            search.refine();
+            search.thin();
+        }
+        search
+    }
+
     fn new(stretch: &Stretch, fairing: f64) -> Self {
         let Stretch { samples, closed, ends, judge } = *stretch;
         let mut points = positions(samples);
@@ -248,8 +290,8 @@ impl Search {
         }
     }
 
-    /// Replaces these spans by one fewer, if that passes.
-    fn try_fewer(&mut self, spans: Range<usize>) -> bool {
+    /// The part of the net that a change to these spans may move. `None` if it would cross the seam.
+    fn window(&self, spans: Range<usize>) -> Option<Window> {
         let count = self.net.spans();
         let mut reach = spans.start.saturating_sub(3)..(spans.end + 3).min(count);
         // A window is held by three fixed points, which must not be ones that slide along a line.
@@ -257,30 +299,39 @@ impl Search {
             reach =
                 if reach.start < 3 { 0 } else { reach.start }..if reach.end + 3 > count { count } else { reach.end };
         }
-        let whole = reach.len() == count || self.net.periodic && count < 2 * (TRIAL_SPANS + 6);
-        if self.net.periodic && !whole && reach.len() < spans.len() + 6 {
-            return false;
+        if reach.len() == count || self.net.periodic && count < 2 * (TRIAL_SPANS + 6) {
+            return Some(Window { net: self.net.clone(), reach: None, feet: 0..self.feet.len(), inner: spans });
         }
-        let (part, reach) = if whole { (self.net.clone(), 0..count) } else { (self.net.window(reach.clone()), reach) };
-        let old = part.breaks();
-        let range = if whole { 0..self.feet.len() } else { self.feet_between(old[0], old[reach.len()]) };
-        let inner = spans.start - reach.start..spans.end - reach.start;
-        let mut breaks = old.to_vec();
-        let fewer = spread(&old[inner.start..=inner.end], &[1.0; TRIAL_SPANS][..inner.len()], inner.len() - 1);
-        breaks.splice(inner.start..=inner.end, fewer);
-        let (mut feet, mut best) = (self.feet[range.clone()].to_vec(), PROMISING);
+        if self.net.periodic && reach.len() < spans.len() + 6 {
+            return None;
+        }
+        let net = self.net.window(reach.clone());
+        let feet = self.feet_between(net.breaks()[0], net.breaks()[reach.len()]);
+        Some(Window { net, feet, inner: spans.start - reach.start..spans.end - reach.start, reach: Some(reach) })
+    }
+
+    /// Puts a refitted `net` and its `feet` in the place of the window's.
+    fn adopt(&mut self, window: Window, net: Net, feet: &[Foot]) {
+        self.feet[window.feet].copy_from_slice(feet);
+        match window.reach {
+            Some(reach) => self.net.splice(reach, &net),
+            None => self.net = net,
+        }
+    }
+
+    /// Replaces these spans by one fewer, if that passes.
+    fn try_fewer(&mut self, spans: Range<usize>) -> bool {
+        let Some(window) = self.window(spans) else { return false };
+        let (count, inner) = (self.net.spans(), window.inner.clone());
+        let mut breaks = window.respaced(inner.len() - 1);
+        let (mut feet, mut best) = (self.feet[window.feet.clone()].to_vec(), PROMISING);
         // In a net of few spans the feet have far to slide, and steps are cheap.
         let steps = if count <= TRIAL_SPANS { 9 } else { 4 };
         for _ in 0..3 {
-            let mut trial = part.with_breaks(&breaks);
+            let mut trial = window.net.with_breaks(&breaks);
             let score = self.relaxer.relax(&mut trial, &mut feet, WARM, steps, 1.0);
             if score <= 1.0 {
-                self.feet[range].copy_from_slice(&feet);
-                if whole {
-                    self.net = trial;
-                } else {
-                    self.net.splice(reach, &trial);
-                }
+                self.adopt(window, trial, &feet);
                 return true;
             }
             if score > best || inner.len() < 3 {

@@ -292,9 +292,7 @@ impl Relaxer {
                 foot.t = wanted.clamp(low, high);
                 let beyond = wanted < low && true_start || wanted > high && true_end;
                 // Slipping by this much of a span changes the distance by about its square times the span's sag.
-                if slip * slip * (c2.x.abs() + c2.y.abs() + c3.x.abs() + c3.y.abs()) < 0.01 * self.judge.floor
-                    && !beyond
-                {
+                if slip.powi(4) * (c2.dot(c2) + c3.dot(c3)) < (0.007 * self.judge.floor).powi(2) && !beyond {
                     break;
                 }
                 if beyond || step == MOST_STEPS {
