@@ -98,7 +98,7 @@ pub(super) fn rim_share(plane: &Plane, ground: &Ground, probes: &Probes) -> f64 
         (cover(-REACH) - cover(REACH)).abs() > 0.75
             && steps.clone().filter(is_level).count() >= 2
             && ends_sharply
-            && steps.clone().any(|(_, fall)| fall.abs() > 0.3)
+            && steps.clone().any(|(_, fall)| fall.abs() > 2.0 * RIM_STEP)
     };
     probes.places.iter().filter(is_rimmed).count() as f64 / probes.places.len().max(1) as f64
 }

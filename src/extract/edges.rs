@@ -38,8 +38,8 @@ pub(super) struct Edges<'a> {
     pub ground: &'a Ground,
     pub mask: &'a Mask,
     pub threshold: Option<f64>,
-    /// Rims of middling level were made part of the shapes.
-    pub rimmed: bool,
+    /// If rims of middling level were made part of the shapes, the blur of their outer edges.
+    pub rim_blur: Option<f64>,
     /// The standard deviation of the blur, in pixels.
     pub blur: f64,
 }
@@ -174,7 +174,7 @@ impl Edges<'_> {
             if let Some(thin) = thin {
                 (offset, doubt) = (thin, 0.0);
             }
-            let rim = (thin.is_none() && self.rimmed && !on_border).then(|| self.rim(crack, levels)).flatten();
+            let rim = (thin.is_none() && !on_border).then(|| self.rim(crack, levels)).flatten();
             if let Some(rim) = rim.filter(|&rim| rim > offset - 0.2) {
                 (offset, doubt) = (rim.max(offset), RIM_DOUBT);
             }
@@ -219,10 +219,10 @@ impl Edges<'_> {
     /// A shape with a rim of middling level ends where the ground begins. This is the innermost that the edge can be,
     /// given where that is; a plain edge lies well outside it.
     fn rim(&self, crack: Crack, [shape, ground]: [f64; 2]) -> Option<f64> {
-        let mark = shape + SURELY_GROUND * (ground - shape);
+        let (blur, mark) = (self.rim_blur?, shape + SURELY_GROUND * (ground - shape));
         let beyond = |k: i32| (self.level(crack, k) - mark) * (ground - shape).signum();
         let k = (0..=fringe(self.blur) as i32 + 1).find(|&k| beyond(k + 1) > 0.0).filter(|&k| beyond(k) <= 0.0)?;
-        Some(f64::from(k) - 0.5 + beyond(k) / (beyond(k) - beyond(k + 1)) - RIM_SLACK.0 * self.blur - RIM_SLACK.1)
+        Some(f64::from(k) - 0.5 + beyond(k) / (beyond(k) - beyond(k + 1)) - RIM_SLACK.0 * blur - RIM_SLACK.1)
     }
 
     /// How far outwards of a crack the edge is, and how doubtful that is.

@@ -32,7 +32,7 @@ use select::Selection;
 const CALM: f64 = 0.03;
 const GRAINY: f64 = 0.09;
 /// The shares of edges with a rim from which rims are looked for, and from which the image is softened as well.
-const RIMS: (f64, f64) = (0.01, 0.15);
+const RIMS: (f64, f64) = (0.02, 0.15);
 /// In pixels: the blur that evens out the streaks in a rim.
 const RIM_SOFTENING: f64 = 1.3;
 /// In pixels: the blur that stops single grains from deciding the contour.
@@ -101,7 +101,7 @@ fn outlines(
     // Grain or a glinting rim would make the contour ragged, so such an image is softened first.
     let calm = !ground.bilevel && threshold.is_none() && ground.graininess < CALM;
     let rims = if calm { blur::rim_share(plane, &ground, &probes) } else { 0.0 };
-    let rimmed = rims > RIMS.0;
+
     let softening = if rims > RIMS.1 {
         RIM_SOFTENING
     } else {
@@ -117,14 +117,13 @@ fn outlines(
         mask = Mask::new(&plane.softened(GRAIN_SOFTENING), &ground, threshold, 0.5);
     }
     let blur = blur::measure(plane, &ground, &probes);
-    if rimmed {
-        mask.add_rims(
-            &Mask::new(plane, &ground, None, mask::SURELY_GROUND),
-            mask::fringe(if rims > RIMS.1 { softening } else { blur }),
-        );
+    // Where most edges have rims, those pass for blur and so it measures too wide.
+    let rim_blur = (rims > RIMS.0).then_some(if rims > RIMS.1 { softening } else { blur });
+    if let Some(blur) = rim_blur {
+        mask.add_rims(&Mask::new(plane, &ground, None, mask::SURELY_GROUND), mask::fringe(blur));
     }
     let contours = contours::follow(plane, &ground, &mask, threshold, least_area)?;
-    let edges = Edges { plane, ground: &ground, mask: &mask, threshold, rimmed, blur };
+    let edges = Edges { plane, ground: &ground, mask: &mask, threshold, rim_blur, blur };
     let mut warnings = Vec::new();
     let selection = Selection { plane, edges: &edges, options, dark_shapes: ground.dark_shapes, origin };
     let kept = selection.choose(&contours, &mut warnings)?;
