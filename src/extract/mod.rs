@@ -101,7 +101,6 @@ fn outlines(
     // Grain or a glinting rim would make the contour ragged, so such an image is softened first.
     let calm = !ground.bilevel && threshold.is_none() && ground.graininess < CALM;
     let rims = if calm { blur::rim_share(plane, &ground, &probes) } else { 0.0 };
-
     let softening = if rims > RIMS.1 {
         RIM_SOFTENING
     } else {
@@ -117,7 +116,7 @@ fn outlines(
         mask = Mask::new(&plane.softened(GRAIN_SOFTENING), &ground, threshold, 0.5);
     }
     let blur = blur::measure(plane, &ground, &probes);
-    // Where most edges have rims, those pass for blur and so it measures too wide.
+    // Where many edges have rims, those pass for blur and so it measures too wide.
     let rim_blur = (rims > RIMS.0).then_some(if rims > RIMS.1 { softening } else { blur });
     if let Some(blur) = rim_blur {
         mask.add_rims(&Mask::new(plane, &ground, None, mask::SURELY_GROUND), mask::fringe(blur));

@@ -6,7 +6,7 @@
 use super::cubic::{self, End, Fewest, Stretch};
 use super::outline::place;
 use super::quadratic::{self, Report, Request, Test};
-use super::samples::positions;
+use super::samples::{chi_square, positions};
 use super::{FitOptions, Method};
 use crate::error::{Warning, WarningKind, counted};
 use crate::geometry::{BSpline, Curve, Piece};
@@ -61,13 +61,14 @@ fn quadratic(stretch: &Stretch, cubic: &Fewest, options: &FitOptions, segments: 
     let slack = WORSE_BY * judge.worth_a_point(samples.iter().map(|sample| sample.weight).sum());
     let misfit = |residuals: &[f64], report: Report| {
         let (mut sums, mut worst) = (Vec::with_capacity(samples.len() + 1), (0, 0.0));
-        judge.squares(samples.iter().zip(residuals.iter().copied()), &mut sums, |i, square| {
+        let residuals = samples.iter().zip(residuals.iter().copied());
+        judge.squares(residuals.clone(), &mut sums, |i, square| {
             worst = if square > worst.1 { (i, square) } else { worst };
             report(i, square);
         });
         if !judge.by_tolerance && !is_asked_for {
-            let chi_square: f64 = samples.iter().zip(residuals).map(|(sample, r)| sample.weight * r * r).sum();
-            report(worst.0, (chi_square - cubic.chi_square) / slack);
+            // An excess over the whole stretch is blamed on the worst place, where a further segment would go.
+            report(worst.0, (chi_square(residuals) - cubic.chi_square) / slack);
         }
     };
     let most = if is_asked_for { MOST_PER_SPAN * guide.len() + MOST_EXTRA } else { guide.len() };

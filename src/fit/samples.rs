@@ -143,6 +143,11 @@ impl Judge {
     }
 }
 
+/// The weighted sum of the squares of samples' residuals.
+pub(super) fn chi_square<'a>(residuals: impl Iterator<Item = (&'a Sample, f64)>) -> f64 {
+    residuals.map(|(sample, residual)| sample.weight * residual * residual).sum()
+}
+
 pub(super) fn positions(samples: &[Sample]) -> Vec<Point> {
     samples.iter().map(|sample| sample.at).collect()
 }

@@ -272,7 +272,9 @@ fn disc_before(behind: Loop, level: f64, blur: f64) -> Drawing {
 fn a_soft_shadow_is_ground_and_a_glinting_rim_is_shape_with_a_warning() {
     let shadowed = disc_before(at(circle(80.0), 126.0, 114.0), 160.0, 4.0);
     let worst = errors(&shadowed.shapes[0].curve, &at(circle(80.0), 120.0, 120.0)).1;
-    assert!(worst < 0.4 && !warns(&shadowed, WarningKind::Assumption, "glint"), "{worst} {:?}", shadowed.warnings);
+    assert!(worst < 0.4, "{worst}");
+    // The shadow is left out, and that is all there is to say.
+    assert!(shadowed.warnings.len() == 1 && warns(&shadowed, WarningKind::Dropped, "faint"), "{:?}", shadowed.warnings);
     let rim = at(circle(85.0), 120.0, 120.0);
     let rimmed = disc_before(rim.clone(), 140.0, 0.7);
     assert!(errors(&rimmed.shapes[0].curve, &rim).1 < 2.0, "{:?}", errors(&rimmed.shapes[0].curve, &rim));

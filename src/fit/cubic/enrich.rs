@@ -6,7 +6,8 @@
 use std::ops::Range;
 
 use super::net::Foot;
-use super::{Search, WARM, evened};
+use super::{Search, WARM, even_out};
+use crate::fit::samples::chi_square;
 
 /// Spans in one trial: enough that the gain of one more is spread over a whole bend.
 const SPANS: usize = 8;
@@ -19,10 +20,6 @@ const PLACINGS: usize = 6;
 const STEPS: usize = 8;
 /// A placing that loses by the worth of this many control points is not moved further.
 const HOPELESS: f64 = 3.0;
-
-pub(super) fn chi_square(feet: &[Foot]) -> f64 {
-    feet.iter().map(|foot| foot.sample.weight * foot.residual * foot.residual).sum()
-}
 
 impl Search {
     /// Moves and adds knots wherever that is worth it.
@@ -46,28 +43,29 @@ impl Search {
         let Some(window) = self.window(spans) else { return false };
         let (seated, inner) = (&self.feet[window.feet.clone()], window.inner.clone());
         let price = self.relaxer.judge.worth_a_point(seated.iter().map(|foot| foot.sample.weight).sum());
-        let present = chi_square(seated);
+        let present = chi_square(seated.iter().map(Foot::miss));
         if present - NOISE_SHARE * (seated.len() as f64) < price {
             return false;
         }
         let (mut least, mut best) = (present - LEAST_GAIN * price, None);
-        for added in 0..=1 {
+        // A single span has no knot to move.
+        for added in usize::from(inner.len() == 1)..=1 {
             let (mut breaks, mut feet) = (window.respaced(inner.len() + added), seated.to_vec());
-            let moved = inner.start..inner.end + added;
-            for _ in 0..if moved.len() > 1 { PLACINGS } else { 0 } {
+            for _ in 0..PLACINGS {
                 let mut trial = window.net.with_breaks(&breaks);
                 let score = self.relaxer.relax(&mut trial, &mut feet, WARM, STEPS, 0.0);
-                let cost = chi_square(&feet) + added as f64 * price;
+                let cost = chi_square(feet.iter().map(Foot::miss)) + added as f64 * price;
                 if score <= 1.0 && cost < least {
                     (least, best) = (cost, Some((trial, feet.clone())));
                 }
                 if cost > least + price * HOPELESS {
                     break;
                 }
-                let evened = evened(&breaks[moved.start..=moved.end], &self.relaxer.scores[moved.clone()]);
-                breaks.splice(moved.start..=moved.end, evened);
+                even_out(&mut breaks, &self.relaxer.scores, inner.start..inner.end + added);
             }
         }
-        best.map(|(net, feet)| self.adopt(window, net, &feet)).is_some()
+        let Some((net, feet)) = best else { return false };
+        self.adopt(window, net, &feet);
+        true
     }
 }

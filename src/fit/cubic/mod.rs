@@ -12,7 +12,7 @@ mod relax;
 use std::ops::Range;
 
 use super::bends::{Bend, bends};
-use super::samples::{Judge, Sample, positions};
+use super::samples::{Judge, Sample, chi_square, positions};
 use crate::geometry::{BSpline, Knots, Point, Rect, polyline};
 use net::{Foot, Hold, Net};
 use relax::Relaxer;
@@ -82,7 +82,6 @@ pub(super) fn fit(stretch: &Stretch, fairing: f64, segments: Option<usize>) -> B
 /// The spline with the fewest spans that the samples call for.
 pub(super) struct Fewest {
     pub spline: BSpline,
-    /// The weighted sum of its squared distances from the samples.
     pub chi_square: f64,
 }
 
@@ -92,7 +91,7 @@ pub(super) fn fewest(stretch: &Stretch, fairing: f64) -> Fewest {
     if !stretch.judge.by_tolerance {
         search.enrich();
     }
-    Fewest { spline: search.net.spline(), chi_square: enrich::chi_square(&search.feet) }
+    Fewest { spline: search.net.spline(), chi_square: chi_square(search.feet.iter().map(Foot::miss)) }
 }
 
 struct Search {
@@ -338,9 +337,7 @@ impl Search {
                 break;
             }
             best = 0.93 * score;
-            let moved = inner.start..inner.end - 1;
-            let evened = evened(&breaks[moved.start..=moved.end], &self.relaxer.scores[moved.clone()]);
-            breaks.splice(moved.start..=moved.end, evened);
+            even_out(&mut breaks, &self.relaxer.scores, inner.start..inner.end - 1);
         }
         false
     }
@@ -359,7 +356,7 @@ impl Search {
         for _ in 0..8 {
             let (mut trial, mut feet) = (self.net.with_breaks(&breaks), seated.clone());
             let score = self.relaxer.relax(&mut trial, &mut feet, 0.3, 8, 0.0);
-            breaks = evened(&breaks, &self.relaxer.scores);
+            even_out(&mut breaks, &self.relaxer.scores, 0..count);
             if score < best && trial.points.iter().all(|&p| bounds.distance_squared(p) == 0.0) {
                 (best, self.net, self.feet) = (score, trial, feet);
             }
@@ -389,9 +386,12 @@ fn spread(breaks: &[f64], masses: &[f64], count: usize) -> Vec<f64> {
     [breaks[0]].into_iter().chain(inner).chain([breaks[masses.len()]]).collect()
 }
 
-/// Breaks moved so that the spans' scores come out more nearly equal. Error grows with about the fourth power of length.
-fn evened(breaks: &[f64], scores: &[f64]) -> Vec<f64> {
+/// Moves the breaks between these spans so that their scores come out more nearly equal. Error grows with about the
+/// fourth power of length.
+fn even_out(breaks: &mut [f64], scores: &[f64], spans: Range<usize>) {
+    let (breaks, scores) = (&mut breaks[spans.start..=spans.end], &scores[spans]);
     let worst = scores.iter().copied().fold(f64::MIN_POSITIVE, f64::max).min(f64::MAX);
     let masses: Vec<f64> = scores.iter().map(|score| (score / worst).clamp(0.2, 1.0).powf(0.3)).collect();
-    spread(breaks, &masses, masses.len())
+    let evened = spread(breaks, &masses, masses.len());
+    breaks.copy_from_slice(&evened);
 }

@@ -26,6 +26,13 @@ pub(super) struct Foot {
     pub residual: f64,
 }
 
+impl Foot {
+    /// Its sample, and that sample's signed distance from the curve.
+    pub fn miss(&self) -> (&Sample, f64) {
+        (&self.sample, self.residual)
+    }
+}
+
 /// Span `j` lies between knots `j + 3` and `j + 4`, and is shaped by points `j ..= j + 3`. A periodic net is unrolled:
 /// its last three points repeat its first three. The parameter is roughly the distance along the curve.
 #[derive(Clone, Debug)]

@@ -269,6 +269,8 @@ impl Relaxer {
     fn project(&mut self, net: &Net, feet: &mut [Foot]) -> f64 {
         /// Newton steps for one foot; nearly all need one.
         const MOST_STEPS: usize = 6;
+        /// A foot is in place once a step changes its distance by under this fraction of the judge's floor.
+        const NEAR_ENOUGH: f64 = 0.007;
         self.polynomials.clear();
         self.polynomials.extend(self.spans.iter().enumerate().map(|(j, span)| span.polynomial(&net.points[j..])));
         self.span_of.clear();
@@ -292,7 +294,7 @@ impl Relaxer {
                 foot.t = wanted.clamp(low, high);
                 let beyond = wanted < low && true_start || wanted > high && true_end;
                 // Slipping by this much of a span changes the distance by about its square times the span's sag.
-                if slip.powi(4) * (c2.dot(c2) + c3.dot(c3)) < (0.007 * self.judge.floor).powi(2) && !beyond {
+                if slip.powi(4) * (c2.dot(c2) + c3.dot(c3)) < (NEAR_ENOUGH * self.judge.floor).powi(2) && !beyond {
                     break;
                 }
                 if beyond || step == MOST_STEPS {
@@ -315,7 +317,7 @@ impl Relaxer {
         let (scores, span_of) = (&mut self.scores, &self.span_of);
         scores.clear();
         scores.resize(net.spans(), 0.0);
-        let residuals = feet.iter().map(|foot| (&foot.sample, foot.residual));
+        let residuals = feet.iter().map(Foot::miss);
         self.judge.squares(residuals, &mut self.sums, |i, square| scores[span_of[i]] = scores[span_of[i]].max(square));
         for i in (0..net.points.len() - 1).filter(|&i| !is_sound(net, i)) {
             scores[i.saturating_sub(1).min(net.spans() - 1)] = f64::INFINITY;
