@@ -15,12 +15,14 @@
 
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
+mod curve_json;
 mod error;
 mod extract;
 mod fit;
 pub mod geometry;
 mod numeric;
 pub mod pipeline;
+pub mod quadratic;
 mod radial;
 pub mod read;
 mod smooth;
@@ -29,7 +31,7 @@ pub mod write;
 
 pub use error::{Error, ErrorKind, Result, Warning, WarningKind};
 pub use extract::{ExtractOptions, extract};
-pub use fit::{FitOptions, Method, fit, quadratic};
+pub use fit::{FitOptions, Method, fit};
 pub use radial::RadialOptions;
 pub use smooth::{constrained, periodic};
 pub use styling::{Experiment, PaperFigures, StudyOptions};

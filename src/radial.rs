@@ -94,7 +94,8 @@ pub(crate) fn contours(
     tolerance: Option<Length>,
 ) -> Result<(Drawing, Vec<Profile>)> {
     let _span = tracing::info_span!("radial").entered();
-    let tolerance = tolerance.map(|length| length.to(sketch.unit, sketch.capture.map(|c| c.pixel))).transpose()?;
+    let tolerance =
+        tolerance.map(|length| length.to(sketch.unit, sketch.capture.as_ref().map(|c| c.pixel))).transpose()?;
     let (mut shapes, mut profiles, mut warnings) = (Vec::<Shape>::new(), Vec::new(), sketch.warnings.clone());
     let outer = outermost(&sketch.outlines);
     if outer.is_empty() {
@@ -195,7 +196,8 @@ fn deviation(curve: &Curve, points: &[Point]) -> Deviation {
     let gap = |point: Point| (outline.nearest(point, 0).square.sqrt(), point);
     let to_input = curve.flatten(1e-6 * curve.size()).into_iter().map(gap).fold((0.0, points[0]), farthest);
     let rms = (gaps.iter().map(|gap| gap * gap).sum::<f64>() / gaps.len() as f64).sqrt();
-    Deviation { to_curve: to_curve.0, to_input: to_input.0, rms, worst_at: farthest(to_curve, to_input).1 }
+    let (raw, worst_at) = farthest(to_curve, to_input);
+    Deviation { to_curve: to_curve.0, to_input: to_input.0, rms, worst_at, raw, raw_cause: None }
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use super::ground::Ground;
 use super::mask::Mask;
 use super::plane::Plane;
-use crate::numeric::statistics::median;
+use crate::numeric::statistics::{median, normal_cdf};
 
 /// In pixels: the blur of a perfectly sharp image, which is the pixel's own extent, 1/√12.
 const SHARPEST: f64 = 0.29;
@@ -13,15 +13,12 @@ const BILEVEL: f64 = 0.8;
 const UNSEEN: f64 = 0.6;
 /// Places looked at, which fixes the blur to a few percent.
 const PROBES: usize = 1500;
+/// Up to this many crossings are all looked at, so that turning the image changes nothing.
+const FEW: usize = 20_000;
 
 /// If fewer than this share of the crossings are square on, those few are at corners and the rest have this cosine.
 const SQUARE_ON: f64 = 0.15;
 const SLANTED_COSINE: f64 = 0.8;
-
-/// The normal distribution function, to 2e-4.
-pub(super) fn normal_cdf(x: f64) -> f64 {
-    1.0 / (1.0 + (-x * (1.5976 + 0.070566 * x * x)).exp())
-}
 
 /// A place where a row or column crosses an edge.
 #[derive(Clone, Copy)]
@@ -61,14 +58,17 @@ impl Probes {
         for index in mask.words..mask.bits.len() - mask.words {
             let down = mask.bits[index] ^ mask.bits[index - mask.words];
             for (changes, step) in [(mask.changes(index), (1, 0)), (down, (0, 1))] {
-                crossings.extend((changes != 0).then(|| Probe { at: mask.pixel(index, changes), step }));
+                let left = std::iter::successors(Some(changes), |bits| Some(bits & bits.wrapping_sub(1)));
+                crossings
+                    .extend(left.take_while(|&bits| bits != 0).map(|bits| Probe { at: mask.pixel(index, bits), step }));
             }
         }
         // Three pixels to each side, the edge must still be within `drift` of the probe.
         let within = |drift: i32| {
             let crosses =
                 |p: &Probe, aside: i32| mask.get(p.pixel(-drift - 1, aside)) != mask.get(p.pixel(drift, aside));
-            let tried = crossings.iter().step_by((crossings.len() / (3 * PROBES)).max(1));
+            let tried =
+                crossings.iter().step_by(if crossings.len() <= FEW { 1 } else { crossings.len() / (3 * PROBES) });
             tried.filter(|p| crosses(p, -3) && crosses(p, 3)).copied().collect::<Vec<_>>()
         };
         let (square, slanted) = (within(1), within(3));

@@ -4,14 +4,13 @@
 //! each row or column that crosses the edge steeply gives one point, from how much of four pixels the shape covers.
 //! Unlike interpolating between two, that has no bias on a sharp edge and less noise on a blurred one.
 
-use super::blur::normal_cdf;
 use super::contours::{Contour, Crack, parting};
 use super::ground::Ground;
 use super::mask::{Mask, SURELY_GROUND, fringe};
 use super::plane::Plane;
 use super::tidy::{EdgePoint, tidied};
 use crate::geometry::{Outline, Point};
-use crate::numeric::statistics::median;
+use crate::numeric::statistics::{median, normal_cdf};
 
 /// The levels are read at every this many cracks, and averaged over this many readings each way.
 const READING_STEP: usize = 4;
@@ -21,12 +20,12 @@ const LEVEL: f64 = 0.08;
 /// An edge is weak where its slope is below this fraction of what the blur implies. There a change of level by this
 /// fraction of the contrast moves it noticeably, though by no more than this many pixels or blur widths.
 const WEAK: f64 = 0.65;
-const LEVEL_DOUBT: f64 = 0.15;
-const MOST_DOUBT: f64 = 2.0;
+const LEVEL_SIGMA: f64 = 0.15;
+const MOST_SIGMA: f64 = 2.0;
 
-/// How far inside the ground's beginning an edge may lie, in blur widths plus pixels, and the doubt of one put there.
+/// How far inside the ground's beginning an edge may lie, in blur widths plus pixels, and the sigma of one put there.
 const RIM_SLACK: (f64, f64) = (0.8, 0.4);
-const RIM_DOUBT: f64 = 0.4;
+const RIM_SIGMA: f64 = 0.4;
 /// A wall or slit is thin if it is under this many blur widths across. It is never drawn under this many pixels.
 const THIN: f64 = 3.5;
 const THINNEST: f64 = 0.6;
@@ -169,18 +168,18 @@ impl Edges<'_> {
             let slant = ((1.0 - cosine) / (1.0 - STEEP)).min(1.0);
             let shares = shares.map(|[square, slanted]| square + (slanted - square) * slant);
             let levels = plateaus[i / READING_STEP];
-            let (mut offset, mut doubt) = if on_border { (0.0, 0.0) } else { self.offset(crack, levels, shares) };
+            let (mut offset, mut sigma) = if on_border { (0.0, 0.0) } else { self.offset(crack, levels, shares) };
             let thin = (!on_border && cosine >= STEEP).then(|| self.across_thin_part(crack, levels, cosine)).flatten();
             if let Some(thin) = thin {
-                (offset, doubt) = (thin, 0.0);
+                (offset, sigma) = (thin, 0.0);
             }
             let rim = (thin.is_none() && !on_border).then(|| self.rim(crack, levels)).flatten();
             if let Some(rim) = rim.filter(|&rim| rim > offset - 0.2) {
-                (offset, doubt) = (rim.max(offset), RIM_DOUBT);
+                (offset, sigma) = (rim.max(offset), RIM_SIGMA);
             }
             let [inwards, outwards_room] = if pinched || offset.abs() > 0.7 { self.room(crack) } else { [1.0; 2] };
             let point = crack.middle() + crack.outwards() * offset.clamp(-inwards, outwards_room);
-            found.push(EdgePoint { at: point, safe: crack.middle(), along: outwards.left(), doubt });
+            found.push(EdgePoint { at: point, safe: crack.middle(), along: outwards.left(), sigma });
             last_used = crack.middle();
         }
         tidied(found, 2.0 * self.ground.graininess * self.blur.max(1.0)).unwrap_or_else(rough)
@@ -231,10 +230,10 @@ impl Edges<'_> {
         let cover = |k: i32| (self.level(crack, k) - ground) * scale;
 
         let around = |k: i32| [k - 1, k, k + 1, k + 2].map(cover);
-        let doubt = |c: [f64; 4]| {
+        let sigma = |c: [f64; 4]| {
             let slope = ((c[0] - c[3]) / 3.0).max(c[1] - c[2]);
-            (LEVEL_DOUBT / slope.max(1e-3) - LEVEL_DOUBT / (WEAK * shares[0] / 3.0))
-                .clamp(0.0, MOST_DOUBT * self.blur.max(1.0))
+            (LEVEL_SIGMA / slope.max(1e-3) - LEVEL_SIGMA / (WEAK * shares[0] / 3.0))
+                .clamp(0.0, MOST_SIGMA * self.blur.max(1.0))
         };
         // Halfway between the plateaus may be a few pixels from where the contour was found.
         let here = around(0);
@@ -248,13 +247,13 @@ impl Edges<'_> {
             let fraction = (inside - parting(self.ground, self.threshold, at.x, at.y)) / (inside - outside);
             // A line too faint to reach halfway keeps some width.
             let least = if self.threshold.is_some() { 0.02 } else { 0.3 };
-            return (if fraction.is_nan() { 0.0 } else { fraction.clamp(least, 0.98) - 0.5 }, doubt(here));
+            return (if fraction.is_nan() { 0.0 } else { fraction.clamp(least, 0.98) - 0.5 }, sigma(here));
         };
 
         let between = (c[1] - 0.5) / (c[1] - c[2]) - 0.5;
         // Beside another edge the outer two pixels fall short, and only the inner two can be trusted.
         let shortfall = (shares[0] - (c[0] - c[3])) / (0.1 + 3.0 * self.ground.noise * scale.abs());
         let summed = (c.iter().sum::<f64>() - 2.0) / shares[1];
-        (f64::from(k) + if shortfall < 1.0 && (summed - between).abs() < 0.5 { summed } else { between }, doubt(c))
+        (f64::from(k) + if shortfall < 1.0 && (summed - between).abs() < 0.5 { summed } else { between }, sigma(c))
     }
 }

@@ -19,7 +19,7 @@ pub use options::ExtractOptions;
 use rayon::prelude::*;
 
 use crate::error::{Error, Result, Warning, WarningKind};
-use crate::geometry::{Capture, Outline, Picture, Point, Sketch, polyline};
+use crate::geometry::{Capture, Outline, Picture, Pixels, Point, Sketch, polyline};
 use edges::Edges;
 use ground::Ground;
 use mask::Mask;
@@ -63,9 +63,12 @@ pub fn extract(picture: &Picture, options: &ExtractOptions) -> Result<Sketch> {
     let pixel = scale.pixel.x.max(scale.pixel.y);
     for outline in &mut loops {
         outline.points.iter_mut().for_each(|p| *p = placed(p));
-        outline.doubts.iter_mut().for_each(|doubt| *doubt *= pixel);
+        outline.sigmas.iter_mut().for_each(|sigma| *sigma *= pixel);
         outline.reverse();
     }
+    let top_left = placed(&Point::ZERO);
+    let pixels = (!capture.bilevel)
+        .then(|| Pixels { width: plane.width, levels: plane.levels.into_owned(), top_left, size: scale.pixel }.into());
     let still_true =
         picture.warnings.iter().filter(|warning| !(scale.overridden && warning.kind == WarningKind::Scale));
     Ok(Sketch {
@@ -73,7 +76,7 @@ pub fn extract(picture: &Picture, options: &ExtractOptions) -> Result<Sketch> {
         unit: scale.unit,
         page: Some(scale.apply(Point::new(width, height))),
         warnings: still_true.cloned().chain(found_warnings).collect(),
-        capture: Some(Capture { pixel, blur: capture.blur * pixel, ..capture }),
+        capture: Some(Capture { pixel, blur: capture.blur * pixel, pixels, ..capture }),
     })
 }
 
@@ -149,5 +152,5 @@ fn outlines(
         warnings.push(Warning::new(WarningKind::Assumption, message));
     }
     let loops = kept.par_iter().map(|&i| edges.outline(&contours.loops[i])).collect();
-    Ok((loops, Capture { pixel: 1.0, blur, bilevel: ground.bilevel }, warnings))
+    Ok((loops, Capture { pixel: 1.0, blur, bilevel: ground.bilevel, pixels: None }, warnings))
 }

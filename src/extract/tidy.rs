@@ -25,7 +25,7 @@ pub(super) struct EdgePoint {
     pub safe: Point,
     /// The direction of the contour there.
     pub along: Point,
-    pub doubt: f64,
+    pub sigma: f64,
 }
 
 /// The loop through the points, unless too few are left. `scatter` is how far grain is expected to move each.
@@ -51,35 +51,35 @@ pub(super) fn tidied(mut points: Vec<EdgePoint>, scatter: f64) -> Option<Outline
     }
     points.dedup_by(|next, last| next.at == last.at);
     let at = points.iter().map(|p| p.at).collect();
-    let doubts = points.iter().filter(|_| doubtful).map(|p| p.doubt).collect();
-    (points.len() >= 4).then(|| Outline { doubts, ..Outline::new(at, true) })
+    let sigmas = points.iter().filter(|_| doubtful).map(|p| p.sigma).collect();
+    (points.len() >= 4).then(|| Outline { sigmas, ..Outline::new(at, true) })
 }
 
-/// Moves doubtful points towards a smooth line, as far as their doubt allows, and says if there were any. On a weak
+/// Moves doubtful points towards a smooth line, as far as their sigma allows, and says if there were any. On a weak
 /// edge the level wanders about its halfway mark, and the contour with it, in a way that says nothing of the shape.
 fn settle(points: &mut [EdgePoint]) -> bool {
     let count = points.len();
-    // The tip of any corner is weak too, so only a doubt that lasts counts.
+    // The tip of any corner is weak too, so only a sigma that lasts counts.
     let lasting = |i: usize| {
-        let around = (0..=2 * TIP).map(|k| points[(i + TIP * count + k - TIP) % count].doubt);
-        let lasts = points[i].doubt > 0.0 && around.clone().filter(|&doubt| doubt > 0.0).count() > TIP + 2;
+        let around = (0..=2 * TIP).map(|k| points[(i + TIP * count + k - TIP) % count].sigma);
+        let lasts = points[i].sigma > 0.0 && around.clone().filter(|&sigma| sigma > 0.0).count() > TIP + 2;
         if lasts { around.sum::<f64>() / (2 * TIP + 1) as f64 } else { 0.0 }
     };
-    let doubts: Vec<Point> = (0..count).map(|i| Point::new(lasting(i), 0.0)).collect();
-    if count < 16 || doubts.iter().all(|doubt| doubt.x < 0.1) {
-        points.iter_mut().for_each(|p| p.doubt = 0.0);
+    let sigmas: Vec<Point> = (0..count).map(|i| Point::new(lasting(i), 0.0)).collect();
+    if count < 16 || sigmas.iter().all(|sigma| sigma.x < 0.1) {
+        points.iter_mut().for_each(|p| p.sigma = 0.0);
         return false;
     }
-    let doubts = even::smooth(&doubts, true, 3.0);
+    let sigmas = even::smooth(&sigmas, true, 3.0);
     let mut settled: Vec<Point> = points.iter().map(|p| p.at).collect();
     for bandwidth in [3.0f64, 1.0] {
         let smooth = even::smooth(&settled, true, bandwidth.min(count as f64 / 16.0));
         for i in 0..count {
-            let (shift, most) = (smooth[i] - points[i].at, (1.5 * doubts[i].x - 0.05).max(0.0));
+            let (shift, most) = (smooth[i] - points[i].at, (1.5 * sigmas[i].x - 0.05).max(0.0));
             settled[i] = points[i].at + shift * (most / (shift.length() + 1e-9)).min(1.0);
         }
     }
-    (0..count).for_each(|i| (points[i].at, points[i].doubt) = (settled[i], doubts[i].x.max(0.0)));
+    (0..count).for_each(|i| (points[i].at, points[i].sigma) = (settled[i], sigmas[i].x.max(0.0)));
     true
 }
 

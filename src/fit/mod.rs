@@ -1,39 +1,21 @@
-//! From outlines to curves.
+//! From outlines to curves, by one principle: least misfit under the input's own noise, plus a price for each parameter.
 //!
-//! Each outline is prepared as a course of corners and smooth sides (`dense` if it is noisy, `vertices` if it is not),
-//! assembled from the simplest pieces that explain it, and then verified by code that shares nothing with the fit.
+//! `observe` makes the observations, which never change. `segment` finds each edge's corners and straight runs, `solve`
+//! its pieces, and `verify` measures them against the observations alone. `repair` is the one loop round those three.
 
-mod assemble;
-mod averaging;
-mod bends;
-mod choose;
-mod clean;
-mod corners;
-mod course;
-mod cubic;
-mod denoise;
-mod dense;
-mod noise;
+mod account;
+mod observe;
 mod options;
-mod outline;
-mod periodic;
-mod primitives;
-pub mod quadratic;
-mod samples;
-mod straights;
-mod topology;
-mod unroll;
+pub(crate) mod quadratic;
+mod repair;
+mod segment;
+mod solve;
 mod verify;
-mod vertices;
 
 pub use options::{FitOptions, Method};
 
-use rayon::prelude::*;
-
 use crate::error::{Result, Warning, WarningKind};
-use crate::geometry::{Drawing, Outline, Point, Shape, Sketch};
-use denoise::Scatter;
-use outline::{Fitted, MOST_REFITS, Task};
+use crate::geometry::{Drawing, Shape, Sketch};
 
 /// Fits a curve to each outline, and measures it.
 ///
@@ -53,106 +35,42 @@ use outline::{Fitted, MOST_REFITS, Task};
 pub fn fit(sketch: &Sketch, options: &FitOptions) -> Result<Drawing> {
     let _span = tracing::info_span!("fit").entered();
     options.check()?;
-    let tolerance = options.tolerance.map(|t| t.to(sketch.unit, sketch.capture.map(|c| c.pixel))).transpose()?;
+    let pixel = sketch.capture.as_ref().map(|capture| capture.pixel);
+    let tolerance = options.tolerance.map(|length| length.to(sketch.unit, pixel)).transpose()?;
     let mut warnings = sketch.warnings.clone();
-    let outlines = clean::usable(sketch, options, tolerance, &mut warnings)?;
-    let (parents, noises) = rayon::join(
-        || topology::parents(&outlines, sketch.capture.is_some()),
-        || sketch.capture.map(|capture| noise::of_edges(&outlines, &capture)),
-    );
-    let task = |(i, outline): (usize, Outline)| {
-        let edge = sketch.capture.zip(noises.as_ref().map(|noises| noises[i]));
-        let scatter = edge.zip(tolerance).filter(|_| options.segments.is_none());
-        let scatter =
-            scatter.and_then(|((capture, noise), limit)| Scatter::harmful(&capture, noise, &outline.doubts, limit));
-        let outline = clean::wound(outline, topology::is_hole(&parents, i));
-        (Task { outline, options, tolerance: tolerance.filter(|_| scatter.is_none()), edge, guide: None }, scatter)
-    };
-    let (mut tasks, scatters): (Vec<Task>, Vec<Option<Scatter>>) =
-        outlines.into_par_iter().enumerate().map(task).unzip();
-    let mut fits =
-        tasks.par_iter().with_max_len(1).map(|task| task.fit(0, Vec::new())).collect::<Result<Vec<Fitted>>>()?;
-    let mut crossings = untangle(&tasks, &mut fits)?;
-    if let Some(tolerance) = tolerance.filter(|_| scatters.iter().any(Option::is_some)) {
-        let jobs = tasks.par_iter_mut().zip(&mut fits).zip(&scatters).with_max_len(1);
-        let moves = jobs.map(|((task, fit), scatter)| scatter.map_or(Ok(0.0), |scatter| scatter.refit(task, fit)));
-        let longest = moves.collect::<Result<Vec<f64>>>()?.into_iter().fold(0.0, f64::max);
-        warnings.extend((longest > tolerance / 2.0).then(|| denoise::warning(longest, sketch.unit)));
-        crossings = untangle(&tasks, &mut fits)?;
-    }
+    let usable = tolerance.map(|tolerance| tolerance * (1.0 - options.reserve - 2.0 * verify::ACCURACY));
+    let network = observe::observe(sketch, options, usable, &mut warnings)?;
+    let (fits, crossings) = repair::fit_all(&network, options)?;
+    warnings.extend(account::omissions(&fits, tolerance, sketch.unit));
 
-    let count = fits.len();
-    let name = |i: usize| match tasks[i].outline.layer.as_str() {
+    let name = |i: usize| match network.figures[i].layer.as_str() {
         "" => format!("shape {}", i + 1),
         layer => format!("shape {} ({layer})", i + 1),
     };
-    let mut shapes = Vec::with_capacity(count);
-    for (i, fit) in fits.into_iter().enumerate() {
+    let (count, mut shapes) = (fits.len(), Vec::with_capacity(fits.len()));
+    for (i, (fit, edge)) in fits.into_iter().zip(network.edges).enumerate() {
+        let (figure, misses) = (&network.figures[i], account::misses(&fit, &edge, options, tolerance));
         let named = |w: Warning| if count == 1 { w } else { Warning::new(w.kind, format!("{}: {w}", name(i))) };
-        warnings.extend(fit.warnings.into_iter().map(named));
+        warnings.extend(fit.warnings.into_iter().chain(misses).map(named));
+        let mut samples = edge.averaged.unwrap_or(edge.points);
+        if figure.reversed {
+            samples[1..].reverse();
+        }
         shapes.push(Shape {
-            curve: fit.curve,
-            parent: parents[i],
-            hole: topology::is_hole(&parents, i),
-            layer: tasks[i].outline.layer.clone(),
+            curve: if figure.reversed { fit.curve.reversed() } else { fit.curve },
+            parent: figure.parent,
+            hole: figure.hole,
+            layer: figure.layer.clone(),
             deviation: fit.verified.deviation,
-            noise: fit.noise,
-            samples: fit.reference.points,
+            noise: edge.scatter,
+            samples,
         });
     }
     warnings.extend(crossings.into_iter().map(|(a, b, at)| {
         let other = if a == b { "itself".into() } else { name(b) };
-
-        let message = format!(
-            "{} crosses {other} at {}, and the input does not. Give a smaller tolerance",
-            name(a),
-            outline::place(at)
-        );
+        let message =
+            format!("{} crosses {other} at {}, and the input does not. Give a smaller tolerance", name(a), at.place());
         Warning::new(WarningKind::Miss, message)
     }));
     Ok(Drawing { shapes, unit: sketch.unit, page: sketch.page, tolerance, warnings })
-}
-
-/// Refits curves that cross where their inputs do not, and returns the crossings that are left.
-fn untangle(tasks: &[Task], fits: &mut [Fitted]) -> Result<Vec<(usize, usize, Point)>> {
-    let _span = tracing::info_span!("verify").entered();
-    let mut changed = vec![true; fits.len()];
-    let mut crossings: Vec<(usize, usize, Point)> = Vec::new();
-    loop {
-        let boxes: Vec<_> = fits.iter().map(|fit| fit.verified.tree.bounds()).collect();
-        let pairs: Vec<_> = (0..fits.len()).map(|i| (i, i)).chain(topology::neighbours(&boxes)).collect();
-        let crossing = |&(a, b): &(usize, usize)| {
-            let (first, second) = (&tasks[a].outline, &tasks[b].outline);
-            // Open lines of points are separate specimens or strokes, not parts of one drawing.
-            let unrelated = a != b && !(first.drawn || first.closed && second.closed);
-            if unrelated || !(changed[a] || changed[b]) {
-                return None;
-            }
-            let tree = &fits[a].verified.tree;
-            let mut places: Vec<Point> = tree.crossings(&fits[b].verified.tree).iter().map(|c| tree.at(c.0)).collect();
-            if !places.is_empty()
-                && tasks[a].edge.is_none()
-                && topology::meet(first, second, 1e-5 * boxes[a].size().length())
-            {
-                places.clear();
-            }
-            Some(places.into_iter().map(move |at| (a, b, at)))
-        };
-        crossings.retain(|&(a, b, _)| !changed[a] && !changed[b]);
-        crossings.par_extend(pairs.par_iter().filter_map(crossing).flatten_iter());
-        changed.fill(false);
-        for (i, at) in crossings.iter().flat_map(|&(a, b, at)| [(a, at), (b, at)]) {
-            changed[i] = fits[i].refits < MOST_REFITS && tasks[i].options.segments.is_none();
-            if fits[i].pinches.last() != Some(&at) {
-                fits[i].pinches.push(at);
-            }
-        }
-        if !changed.contains(&true) {
-            crossings.sort_by_key(|&(a, b, _)| (a, b));
-            crossings.dedup_by_key(|&mut (a, b, _)| (a, b));
-            return Ok(crossings);
-        }
-        (fits.par_iter_mut().zip(tasks).zip(&changed).filter(|job| *job.1))
-            .try_for_each(|((fit, task), _)| task.fit(fit.refits + 1, fit.pinches.clone()).map(|refit| *fit = refit))?;
-    }
 }

@@ -54,6 +54,9 @@ pub struct FitOptions {
     /// Look for no corners: make every outline smooth throughout
     #[arg(long)]
     pub no_corners: bool,
+    /// Let the ends of a noisy open line move as its other points may, instead of holding them fast
+    #[arg(long)]
+    pub free_ends: bool,
     /// The part of the tolerance, from 0 to 1, to leave unused for a writer that approximates the curves.
     #[arg(skip)]
     #[serde(skip)]
@@ -63,6 +66,15 @@ pub struct FitOptions {
 impl FitOptions {
     /// Far more than any outline needs; it bounds the time that a mistyped number can take.
     const MOST_SEGMENTS: usize = 10_000;
+
+    pub(super) fn wants_corners(&self) -> bool {
+        !self.no_corners && self.method != Method::Periodic
+    }
+
+    /// Whether conics and straight runs may stand in for a spline.
+    pub(super) fn is_free_to_choose(&self) -> bool {
+        self.method == Method::Auto && self.segments.is_none()
+    }
 
     pub(crate) fn check(&self) -> Result<()> {
         if self.segments.is_some_and(|count| !(1..=Self::MOST_SEGMENTS).contains(&count)) {

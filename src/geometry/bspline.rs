@@ -50,6 +50,14 @@ impl BSpline {
         Self { knots: Knots::trusted(degree, knots), net, periodic: false }
     }
 
+    /// The same spline, run the other way over the same domain.
+    pub(crate) fn reversed(&self) -> Self {
+        let (values, degree) = (self.knots.values(), self.degree());
+        let (first, last) = (values[degree], values[values.len() - 1 - degree]);
+        let knots = Knots::trusted(degree, values.iter().rev().map(|t| last - t + first).collect());
+        Self { knots, net: self.net.iter().rev().copied().collect(), periodic: self.periodic }
+    }
+
     /// The knots, with the degree and the domain.
     pub fn knots(&self) -> &Knots {
         &self.knots

@@ -126,6 +126,19 @@ impl Curve {
         Self { beziers: pieces.iter().flat_map(Piece::beziers).collect(), pieces, closed }
     }
 
+    /// The same curve, run the other way.
+    pub(crate) fn reversed(&self) -> Self {
+        let reversed = |piece: &Piece| match piece {
+            Piece::Line(from, to) => Piece::Line(*to, *from),
+            Piece::Arc(arc) if arc.is_full() => Piece::Arc(Arc { sweep: -arc.sweep, ..*arc }),
+            Piece::Arc(arc) => {
+                Piece::Arc(Arc { start: arc.angle_of(arc.at(arc.start + arc.sweep)), sweep: -arc.sweep, ..*arc })
+            }
+            Piece::Spline(spline) => Piece::Spline(spline.reversed()),
+        };
+        Self::trusted(self.pieces.iter().rev().map(reversed).collect(), self.closed)
+    }
+
     /// The pieces, in order.
     pub fn pieces(&self) -> &[Piece] {
         &self.pieces

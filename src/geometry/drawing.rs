@@ -17,12 +17,46 @@ pub struct Deviation {
     pub rms: f64,
     /// Where the greatest of these distances is.
     pub worst_at: Point,
+    /// The greatest distance, both ways, between the curve and the line through the input's points, with nothing left
+    /// out. It exceeds the others where a corner was restored, a burr dropped, an edge averaged for a tolerance, or the
+    /// curve bulges between sparse points. In a file that does not record it, it is the greater of the others.
+    #[serde(default)]
+    pub raw: f64,
+    /// What accounts for [`Self::raw`], if that exceeds the others.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub raw_cause: Option<RawCause>,
+}
+
+/// Why a curve is further from its raw input at some place than its error says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum RawCause {
+    /// Blur or wear had rounded a corner, and the curve is sharp there.
+    RestoredCorner,
+    /// The curve passes under a burr or a fibre.
+    DroppedBurr,
+    /// A tolerance binds an image's edge once that is averaged over a few pixels.
+    AveragedEdge,
+    /// The curve bulges between points that are far apart.
+    SparsePoints,
 }
 
 impl Deviation {
     /// The greater of the two distances.
     pub fn worst(&self) -> f64 {
         self.to_curve.max(self.to_input)
+    }
+
+    /// The raw distance and its cause in words, if it is well above an `error` that is reported beside it.
+    pub(crate) fn beyond(&self, error: f64) -> Option<(f64, &'static str)> {
+        let cause = match self.raw_cause? {
+            RawCause::RestoredCorner => "at a restored corner",
+            RawCause::DroppedBurr => "at a dropped burr",
+            RawCause::AveragedEdge => "before the edge is averaged",
+            RawCause::SparsePoints => "where it bulges between points",
+        };
+        (self.raw > 1.5 * error).then_some((self.raw, cause))
     }
 }
 

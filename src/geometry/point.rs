@@ -77,6 +77,12 @@ impl Point {
         self * (1.0 - t) + other * t
     }
 
+    /// As messages name it. Coordinates may be far from the origin, so they keep more digits than a distance does.
+    pub(crate) fn place(self) -> String {
+        let short = |v: f64| format!("{v:.6e}").parse().unwrap_or(v);
+        format!("({}, {})", short(self.x), short(self.y))
+    }
+
     pub(crate) fn is_finite(self) -> bool {
         self.x.is_finite() && self.y.is_finite()
     }

@@ -56,6 +56,12 @@ pub fn curvature(a: Point, b: Point, c: Point) -> f64 {
     if product > 0.0 { 2.0 * first.cross(second) / product } else { 0.0 }
 }
 
+/// The point at `u` along the cubic from `a` to `b` that leaves and reaches them at these angles to the chord, positive
+/// for a left-hand bend.
+pub fn bulge(a: Point, b: Point, angles: [f64; 2], u: f64) -> Point {
+    a.lerp(b, u) - (b - a).left() * (u * (1.0 - u) * (angles[0] * (1.0 - u) + angles[1] * u))
+}
+
 /// `count` points at equal distances along an open line, both ends included.
 pub fn evenly(points: &[Point], count: usize) -> Vec<Point> {
     let along = distances(points, false);

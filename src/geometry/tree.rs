@@ -35,6 +35,11 @@ impl SegmentTree {
         tree
     }
 
+    /// The tree of a line, with the side that closes it if it is `closed`.
+    pub fn along(points: &[Point], closed: bool) -> Self {
+        Self::new([points, &points[..usize::from(closed)]].concat())
+    }
+
     pub fn points(&self) -> &[Point] {
         &self.points
     }

@@ -22,6 +22,11 @@ impl<const N: usize> Regression<N> {
         Self { gram: [[0.0; N]; N], moments: [0.0; N], total: 0.0 }
     }
 
+    /// From Σ w·terms·termsᵀ, of which the lower triangle is read, Σ w·terms·value and Σ w·value².
+    pub fn from_sums(gram: [[f64; N]; N], moments: [f64; N], total: f64) -> Self {
+        Self { gram, moments, total }
+    }
+
     #[inline]
     pub fn add(&mut self, terms: [f64; N], value: f64, weight: f64) {
         for i in 0..N {
@@ -34,6 +39,7 @@ impl<const N: usize> Regression<N> {
         self.total += weight * value * value;
     }
 
+    #[inline]
     pub fn factor(&self) -> Nested<N> {
         let (mut factor, mut reduced) = (self.gram, self.moments);
         for i in 0..N {
@@ -61,6 +67,19 @@ impl<const N: usize> Nested<N> {
         self.reduced[i] * self.reduced[i] * self.factor[i][i]
     }
 
+    /// The variance of the first of two sums of the first `k` coefficients, their covariance, and the second's variance.
+    pub fn covariances(&self, k: usize, [mut a, mut b]: [[f64; N]; 2]) -> [f64; 3] {
+        let mut sums = [0.0; 3];
+        for i in 0..k {
+            for j in 0..i {
+                (a[i], b[i]) = (a[i] - self.factor[i][j] * a[j], b[i] - self.factor[i][j] * b[j]);
+            }
+            let products = [a[i] * a[i], a[i] * b[i], b[i] * b[i]];
+            (0..3).for_each(|m| sums[m] += products[m] * self.factor[i][i]);
+        }
+        sums
+    }
+
     /// The best coefficients of the first `k` terms; the rest are zero.
     pub fn solve(&self, k: usize) -> [f64; N] {
         let mut x = [0.0; N];
@@ -84,6 +103,8 @@ mod tests {
         let fit = parabola.factor();
         let close = |a: [f64; 4], b: [f64; 4]| a.iter().zip(b).all(|(a, b)| (a - b).abs() < 1e-12);
         assert!(close([1, 2, 3, 4].map(|k| fit.residual(k)), [9.0, 4.0, 0.0, 0.0]));
+        let [at_mean, mixed, of_slope] = fit.covariances(2, [[1.0, 0.5, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0]]);
+        assert!(close([at_mean, mixed, of_slope, 0.0], [1.0 / 4.0, 0.0, 1.0 / 5.0, 0.0]));
         assert!(close(fit.solve(2), [1.0, 1.0, 0.0, 0.0]));
         assert!(close(fit.solve(4), [0.0, 0.0, 1.0, 0.0]));
     }

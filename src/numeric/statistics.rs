@@ -1,4 +1,4 @@
-//! Order statistics.
+//! Order statistics, and the normal distribution.
 
 /// The value below which `fraction` of `values` lie; zero if there are none. Reorders them.
 pub fn quantile(values: &mut [f64], fraction: f64) -> f64 {
@@ -23,6 +23,11 @@ pub fn weighted_quantile(pairs: impl IntoIterator<Item = (f64, f64)>, fraction: 
         left <= 0.0
     });
     reached.or(pairs.last()).map_or(0.0, |pair| pair.0)
+}
+
+/// The normal distribution function, to 2e-4.
+pub fn normal_cdf(x: f64) -> f64 {
+    1.0 / (1.0 + (-x * (1.5976 + 0.070566 * x * x)).exp())
 }
 
 /// The least and greatest of `values`.

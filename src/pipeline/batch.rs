@@ -87,7 +87,7 @@ pub struct Batch {
 
 impl Batch {
     /// The files that cover the whole run, each with the extension that it should have.
-    pub(super) fn digests(&self) -> impl Iterator<Item = (&Path, &'static str)> {
+    pub(super) fn overviews(&self) -> impl Iterator<Item = (&Path, &'static str)> {
         let named = [(&self.report, "html"), (&self.measurements, "csv"), (&self.gallery, "png")];
         named.into_iter().filter_map(|(path, extension)| Some((path.as_deref()?, extension)))
     }

@@ -12,7 +12,7 @@ use crate::radial::{self, Profile};
 use crate::read::{self, ReadOptions};
 use crate::write::chart::Figure;
 use crate::write::figure::{self, Scan};
-use crate::write::report::Exhibit;
+use crate::write::report::Preview;
 use crate::write::{self, DxfMode, Export, SvgPaint, stages};
 use crate::{ExtractOptions, FitOptions, RadialOptions, extract, fit};
 
@@ -232,6 +232,8 @@ impl Product for Curves<'_> {
         line += &format!(", {}", counted(self.drawing.control_points(), "control point"));
         let error = self.drawing.worst_error();
         line += &format!(", greatest error {} {unit}", rounded(error));
+        let beyond = shapes.iter().filter_map(|shape| shape.deviation.beyond(error)).max_by(|a, b| a.0.total_cmp(&b.0));
+        line.extend(beyond.map(|(raw, cause)| format!(" ({} from the raw input, {cause})", rounded(raw))));
         // Less than this would not show in the digits of the error.
         if self.written_error > 1e-3 * error {
             line += &format!(" (writing adds up to {})", rounded(self.written_error));
@@ -269,6 +271,7 @@ impl Product for Curves<'_> {
                 ("bottom", bounds.min.y.into()),
                 ("parent", shape.parent.map(|parent| parent + 1).into()),
                 ("layer", shape.layer.as_str().into()),
+                ("raw_error", shape.deviation.raw.into()),
             ]
         };
         self.drawing.shapes.iter().enumerate().map(row).collect()
@@ -288,7 +291,7 @@ impl Product for Curves<'_> {
         ]
     }
 
-    fn exhibit(&self, budget: usize) -> Result<Option<Exhibit>> {
-        Exhibit::of_curves(&self.drawing, self.scan(), budget)
+    fn preview(&self, budget: usize) -> Result<Option<Preview>> {
+        Preview::of_curves(&self.drawing, self.scan(), budget)
     }
 }

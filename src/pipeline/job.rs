@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{FitJob, Format, PeriodicJob, SmoothJob, StylingJob, TraceJob};
 use crate::error::{Error, Result, Warning};
 pub(crate) use crate::write::records::Record;
-use crate::write::report::Exhibit;
+use crate::write::report::Preview;
 
 /// More would not fit across a screen.
 const HEADLINE_FIGURES: usize = 8;
@@ -106,7 +106,7 @@ pub(crate) trait Product {
     }
 
     /// What the report shows, in about `budget` bytes; `None` for the product's PNG.
-    fn exhibit(&self, _budget: usize) -> Result<Option<Exhibit>> {
+    fn preview(&self, _budget: usize) -> Result<Option<Preview>> {
         Ok(None)
     }
 }

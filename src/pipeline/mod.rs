@@ -13,11 +13,11 @@
 
 mod batch;
 mod curves;
-mod digest;
 mod file;
 mod inputs;
 mod job;
 mod outcome;
+mod overview;
 mod plan;
 mod run;
 mod store;

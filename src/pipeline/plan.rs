@@ -185,7 +185,7 @@ impl Pipeline {
         let read: HashSet<PathBuf> =
             items.iter().map(|item| &item.input).chain(&self.source).map(|path| identity(path)).collect();
         let mut written = HashSet::new();
-        for (path, extension) in self.batch.digests().filter(|(path, _)| !is_special(path)) {
+        for (path, extension) in self.batch.overviews().filter(|(path, _)| !is_special(path)) {
             let own = path.extension().unwrap_or_default().to_ascii_lowercase();
             let fault = match identity(path) {
                 resolved if read.contains(&resolved) => "this is an input, and is never written over".to_owned(),

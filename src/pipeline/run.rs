@@ -5,8 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use super::digest::{Digest, store_digests};
 use super::job::Request;
+use super::overview::{Overview, store_overviews};
 use super::plan::{Item, Target};
 use super::store::store;
 use super::{Format, Outcome, Plan};
@@ -34,9 +34,9 @@ impl Plan<'_> {
                 let outcome = self.outcome(item);
                 let (each, in_order, early) = &mut *told.lock().unwrap_or_else(PoisonError::into_inner);
                 early.insert(index, outcome);
-                while let Some((outcome, digest)) = early.remove(&in_order.len()) {
+                while let Some((outcome, overview)) = early.remove(&in_order.len()) {
                     each(&outcome);
-                    in_order.push((outcome, digest));
+                    in_order.push((outcome, overview));
                 }
             }
         };
@@ -47,13 +47,13 @@ impl Plan<'_> {
             // after another, and hold all their pictures at once.
             rayon::scope(|scope| (0..rayon::current_num_threads()).for_each(|_| scope.spawn(|_| work())));
         }
-        let (outcomes, digests): (Vec<_>, _) =
+        let (outcomes, overviews): (Vec<_>, _) =
             told.into_inner().unwrap_or_else(PoisonError::into_inner).1.into_iter().unzip();
-        store_digests(&self.pipeline.batch, &outcomes, digests)?;
+        store_overviews(&self.pipeline.batch, &outcomes, overviews)?;
         Ok(outcomes)
     }
 
-    fn outcome(&self, item: &Item) -> (Outcome, Digest) {
+    fn outcome(&self, item: &Item) -> (Outcome, Overview) {
         let mut outcome = Outcome {
             input: item.input.clone(),
             page: item.page.map(|page| page + 1),
@@ -62,11 +62,11 @@ impl Plan<'_> {
             ..Outcome::default()
         };
         if outcome.error.is_some() {
-            return (outcome, Digest::default());
+            return (outcome, Overview::default());
         }
         if self.pipeline.batch.skip_existing && item.targets.iter().all(|target| target.path.is_file()) {
             outcome.outputs = item.targets.iter().map(|target| target.path.clone()).collect();
-            return (outcome, Digest::default());
+            return (outcome, Overview::default());
         }
         let _span = tracing::info_span!("input", name = %outcome.label()).entered();
         let made = catch_unwind(AssertUnwindSafe(|| self.make(item, &mut outcome))).unwrap_or_else(|_| {
@@ -84,10 +84,10 @@ impl Plan<'_> {
         (outcome, made.unwrap_or_default())
     }
 
-    fn make(&self, item: &Item, outcome: &mut Outcome) -> Result<Digest> {
+    fn make(&self, item: &Item, outcome: &mut Outcome) -> Result<Overview> {
         let formats: Vec<Format> = item.targets.iter().filter(|t| t.stage.is_none()).map(|t| t.format).collect();
         let batch = &self.pipeline.batch;
-        let inspected = formats.len() < item.targets.len() || Digest::shows(batch);
+        let inspected = formats.len() < item.targets.len() || Overview::shows(batch);
         let request = Request { input: &item.input, page: item.page.unwrap_or(0), formats: &formats, inspected };
         let mut product = item.variant.job.task().run(request)?;
 
@@ -110,6 +110,6 @@ impl Plan<'_> {
             png = png.or((target.stage.is_none() && target.format == Format::Png).then_some(&bytes[..]));
             outcome.outputs.push(target.path.clone());
         }
-        Digest::new(&mut *product, outcome, png, batch, self.items.len())
+        Overview::new(&mut *product, outcome, png, batch, self.items.len())
     }
 }

@@ -7,8 +7,8 @@ pub use options::{Experiment, PaperFigures, StudyOptions};
 pub(crate) use sweep::Sweep;
 
 use crate::error::{Error, Result, Warning, counted};
-use crate::fit::quadratic::{Problem, Step, exact_g2, g0_chain, g1_chain, g2_spline, polish, uniform_c1, uniform_g2};
 use crate::geometry::{Curve, Outline, Point, Sketch, Unit, polyline};
+use crate::quadratic::{Problem, Step, exact_g2, g0_chain, g1_chain, g2_spline, polish, uniform_c1, uniform_g2};
 
 /// A line of this name holds points of the true curve, from which errors are then measured.
 const DESIGN: &str = "design";

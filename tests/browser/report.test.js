@@ -85,7 +85,7 @@ function pixels(page, selector, colour) {
 async function open(page, name) {
   await page.getByRole("link", { name }).click();
   await page.locator("#name", { hasText: name }).waitFor();
-  await page.waitForFunction("viewer.exhibit.image === null || viewer.image.complete");
+  await page.waitForFunction("viewer.preview.image === null || viewer.image.complete");
   await page.click("#zoom-whole");
 }
 
@@ -152,7 +152,7 @@ test("a shape's measurements and curvature are those of its geometry", () => vis
   const [headings, cells] = [await page.locator("#shapes th").allTextContents(), await hole.locator("td").allTextContents()];
   assert.ok(Math.abs(Number(cells[headings.indexOf("area")]) / (Math.PI * 2.25 ** 2) - 1) < 0.01);
   /** @type {number[]} */
-  const curvatures = await page.evaluate("stations(viewer.exhibit.shapes[1]).map((station) => station.curvature)");
+  const curvatures = await page.evaluate("stations(viewer.preview.shapes[1]).map((station) => station.curvature)");
   assert.ok(curvatures.length && curvatures.every((curvature) => Math.abs(curvature * 2.25 + 1) < 0.01));
   assert.ok((await pixels(page, "#curvature", CURVE)) && (await pixels(page, "#deviation", [20, 130, 59])));
 }));

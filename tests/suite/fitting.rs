@@ -312,6 +312,31 @@ fn blobs() -> impl Strategy<Value = Loop> {
     })
 }
 
+#[test]
+fn free_ends_are_found_as_well_as_the_rest_of_a_noisy_line() {
+    let arch = sampled(400, |u| Point::new(400.0 * u, 50.0 * (PI * (0.1 + 0.8 * u)).sin()));
+    let mut options = FitOptions::default();
+    options.free_ends = true;
+    let mut squares = 0.0;
+    for seed in 0..10 {
+        let mut line = noisy(&arch, 0.2, seed);
+        (line[0].y, line[399].y) = (arch[0].y + 0.2, arch[399].y - 0.2);
+        let ends = |curve: Curve| [curve.beziers()[0].at(0.0), curve.beziers()[curve.beziers().len() - 1].at(1.0)];
+        assert_eq!(ends(fit(&line, false, &FitOptions::default())), [line[0], line[399]]);
+        let beyond = sampled(1200, |u| Point::new(480.0 * u - 40.0, 50.0 * (PI * (0.02 + 0.96 * u)).sin()));
+        squares += ends(fit(&line, false, &options)).iter().map(|&end| distance(end, &beyond).powi(2)).sum::<f64>();
+    }
+    // Held ends are off by about 0.2, and a single point by 0.115.
+    assert!((squares / 20.0).sqrt() < 0.06, "{squares}");
+}
+
+#[test]
+fn fine_noise_on_many_points_is_averaged_away() {
+    let arch = sampled(600, |u| Point::new(1000.0 * u, 150.0 * (PI * (0.1 + 0.8 * u)).sin()));
+    let curve = fit(&noisy(&arch, 0.02, 3), false, &FitOptions::default());
+    assert!(errors(&curve, &arch).0 < 0.005, "{:?}", errors(&curve, &arch));
+}
+
 proptest! {
     #![proptest_config(seeded(40))]
 

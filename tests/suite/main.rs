@@ -7,6 +7,7 @@ mod measure;
 mod periodic;
 mod program;
 mod quadratic;
+mod real_edges;
 mod smoothing;
 mod synthetic;
 mod tracing;

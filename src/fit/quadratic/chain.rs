@@ -10,7 +10,7 @@
 //! In the log-odds of s this system is diagonally dominant, so every convex polygon has exactly one G2 chain.
 
 use super::segment::Segment;
-use crate::geometry::{BSpline, Knots, Point, polyline};
+use crate::geometry::{BSpline, Knots, Point};
 use crate::numeric::skyline::Skyline;
 
 /// The relative jump in curvature at which Newton's method stops.
@@ -24,7 +24,7 @@ const PERIODIC: f64 = 1e-9;
 
 /// Segments, each starting where the last one ends.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Chain {
+pub(crate) struct Chain {
     pub segments: Vec<Segment>,
     pub closed: bool,
 }
@@ -36,9 +36,7 @@ impl Chain {
 
     /// The arc length, a little short.
     pub fn length(&self) -> f64 {
-        let chords =
-            |segment: &Segment| polyline::length(&[0.0, 0.25, 0.5, 0.75, 1.0].map(|t| segment.motion(t).0), false);
-        self.segments.iter().map(chords).sum()
+        self.segments.iter().map(Segment::length).sum()
     }
 
     /// The joins that have a segment on both sides.

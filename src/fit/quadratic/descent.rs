@@ -40,7 +40,7 @@ const JUMP_WEIGHT: f64 = 10.0;
 
 /// What holds at the joins.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Tie<'a> {
+pub(crate) enum Tie<'a> {
     /// G0. The joins keep their places along the curve unless they may `slide`.
     Position { slide: bool },
     /// G1, with these log-ratios of the legs at each join: a B-spline on fixed knots.
@@ -53,7 +53,7 @@ pub(super) enum Tie<'a> {
 
 /// When to stop.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Effort {
+pub(crate) struct Effort {
     pub steps: usize,
     /// A step that gains less than this share of the cost is the last.
     pub gain: f64,
@@ -61,7 +61,7 @@ pub(super) struct Effort {
 
 /// One least-squares problem.
 #[derive(Clone, Copy)]
-pub(super) struct Descent<'a> {
+pub(crate) struct Descent<'a> {
     pub samples: &'a [Sample],
     pub tie: Tie<'a>,
     pub rational: bool,

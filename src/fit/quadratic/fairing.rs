@@ -13,7 +13,7 @@ const STEP: f64 = 1e-6;
 
 /// The terms of one segment, scaled so that the cost is a plain sum of squares.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Roughness<T> {
+pub(crate) struct Roughness<T> {
     /// κ″ at three places inside.
     pub inside: [T; 3],
     /// κ′ at the two ends; the cost has their differences across joins.
@@ -22,7 +22,7 @@ pub(super) struct Roughness<T> {
 
 /// The fairing term of one problem.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Fairing {
+pub(crate) struct Fairing {
     inside: f64,
     ends: f64,
 }

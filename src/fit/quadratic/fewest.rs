@@ -1,15 +1,17 @@
-//! The fewest segments that pass a test.
+//! The three-step fit with the fewest segments that pass a test.
 //!
-//! A chain grows by halving its failing segments and letting every join slide. That finds few segments, but on a wild
+//! The three steps need a number of segments, so a quicker search finds that first, and its joins are where step 1 starts.
+//! In that search a chain grows by halving its failing segments and letting every join slide. That finds few segments, but on a wild
 //! outline it can settle where no halving helps. Then the joins are halved on the guide instead, which needs more of them
 //! but must end: the more joins a chain has on the guide, the nearer it is to the guide.
 
 use super::chain::Chain;
 use super::descent::{Descent, Effort, Tie};
+use super::layout::Layout;
 use super::paper::Paper;
 use super::samples::Fitted;
-use super::search::{CLOSER, ROUGH, worst_apart};
-use super::setting::{Request, Setting};
+use super::scaled::{Request, Scaled};
+use super::search::{CLOSER, ROUGH, THOROUGH, worst_apart};
 use crate::geometry::BSpline;
 
 const GLANCE: Effort = Effort { steps: 1, gain: 0.0 };
@@ -58,15 +60,15 @@ pub(in crate::fit) struct Test<'a> {
 /// The spline that passes `test` with the fewest segments found, if `most` are enough.
 pub(in crate::fit) fn fewest(request: &Request, most: usize, test: Test) -> Option<BSpline> {
     let prepared = |request: &Request| {
-        let mut setting = Setting::new(request).filter(|setting| setting.guide.fewest_segments() <= most)?;
-        setting.fill_gaps(most.min(2 * request.guide.len()));
-        Some(setting)
+        let mut scaled = Scaled::new(request).filter(|scaled| scaled.guide.fewest_segments() <= most)?;
+        scaled.fill_gaps(most.min(2 * request.guide.len()));
+        Some(scaled)
     };
-    let setting = prepared(request)?;
-    if let Some(line) = setting.straight(1) {
+    let scaled = prepared(request)?;
+    if let Some(line) = scaled.straight(1) {
         return Some(line);
     }
-    let search = Search::new(&setting, test, request.may_inflect);
+    let search = Search::new(&scaled, test, request.may_inflect);
     let found = if most <= FEW { search.attempt(most) } else { search.grow(most) };
     let fitted = match found {
         Some(fitted) => search.thin(fitted),
@@ -76,12 +78,15 @@ pub(in crate::fit) fn fewest(request: &Request, most: usize, test: Test) -> Opti
         }
         None => return None,
     };
-    let fitted = if request.published { search.published(fitted.chain.len(), most)? } else { fitted };
-    Some(setting.restored(&fitted.chain).spline())
+    let fitted = match request.published {
+        true => search.published(fitted.chain.len(), most)?,
+        false => search.stepped(&fitted).or((!test.is_optional).then_some(fitted))?,
+    };
+    Some(scaled.restored(&fitted.chain).spline())
 }
 
 struct Search<'a> {
-    setting: &'a Setting,
+    scaled: &'a Scaled,
     descent: Descent<'a>,
     test: Test<'a>,
     /// For each point, the squared score that passes there; empty if that is 1 everywhere.
@@ -120,12 +125,12 @@ impl Judged {
 
 impl<'a> Search<'a> {
     /// A `lenient` search asks for no better than the guide does, where even that fails.
-    fn new(setting: &'a Setting, test: Test<'a>, lenient: bool) -> Self {
+    fn new(scaled: &'a Scaled, test: Test<'a>, lenient: bool) -> Self {
         let mut bars = Vec::new();
         if lenient {
-            let given = &setting.samples[..setting.given];
+            let given = &scaled.samples[..scaled.given];
             let offsets: Vec<f64> =
-                given.iter().map(|s| setting.guide.offset(s.point, s.along) * setting.scale).collect();
+                given.iter().map(|s| scaled.guide.offset(s.point, s.along) * scaled.scale).collect();
             bars = vec![1.0f64; given.len()];
             (test.misfit)(&offsets, &mut |i, square| {
                 if square > 1.0 {
@@ -135,12 +140,12 @@ impl<'a> Search<'a> {
             });
         }
         let hopeless = if test.is_optional { UNLIKELY } else { HOPELESS };
-        Self { setting, descent: setting.descent(&setting.samples, Tie::Curvature), test, bars, hopeless }
+        Self { scaled, descent: scaled.descent(&scaled.samples, Tie::Curvature), test, bars, hopeless }
     }
 
     fn judge(&self, fitted: Fitted) -> Judged {
-        let feet = &fitted.feet[..self.setting.given];
-        let residuals: Vec<f64> = feet.iter().map(|foot| foot.offset * self.setting.scale).collect();
+        let feet = &fitted.feet[..self.scaled.given];
+        let residuals: Vec<f64> = feet.iter().map(|foot| foot.offset * self.scaled.scale).collect();
         let mut scores = vec![0.0f64; feet.len()];
         (self.test.misfit)(&residuals, &mut |i, square| scores[i] = scores[i].max(square));
         scores
@@ -156,7 +161,7 @@ impl<'a> Search<'a> {
 
     /// Scores how far the chain and the guide part between the points, as seen from each of them.
     fn judge_between(&self, Judged { fitted, scores, strays }: &mut Judged) {
-        let Setting { guide, samples, given, scale, .. } = self.setting;
+        let Scaled { guide, samples, given, scale, .. } = self.scaled;
         let mut places: Vec<(f64, usize)> = samples[..*given].iter().map(|sample| sample.along).zip(0..).collect();
         places.sort_by(|a, b| a.0.total_cmp(&b.0));
         let score = |along: f64, distance: f64| {
@@ -188,7 +193,7 @@ impl<'a> Search<'a> {
 
     /// A fresh fit of that many `segments`, if it passes.
     fn attempt(&self, segments: usize) -> Option<Fitted> {
-        let start = self.setting.start(segments, &self.descent)?.0;
+        let start = self.scaled.start(segments, &self.descent)?.0;
         let glance = self.judge(self.descent.run(start, GLANCE));
         let settled = (glance.worst() < self.hopeless).then(|| self.settle(&self.descent, glance.fitted))?;
         settled.passes().then_some(settled.fitted)
@@ -196,7 +201,7 @@ impl<'a> Search<'a> {
 
     /// Takes one segment after another from a short chain, while it still passes.
     fn thin(&self, mut fitted: Fitted) -> Fitted {
-        while (self.setting.guide.fewest_segments() + 1..=FEW).contains(&fitted.chain.len()) {
+        while (self.scaled.guide.fewest_segments() + 1..=FEW).contains(&fitted.chain.len()) {
             let Some(fewer) = self.attempt(fitted.chain.len() - 1) else { break };
             fitted = fewer;
         }
@@ -205,8 +210,20 @@ impl<'a> Search<'a> {
 
     /// Halves failing segments until none is left.
     fn grow(&self, most: usize) -> Option<Fitted> {
-        let (mut fitted, _) = self.setting.first_sound(self.setting.guide.span_count() / 2, most, &self.descent)?;
-        let (mut samples, mut best, mut idle) = (self.setting.samples.clone(), [f64::INFINITY; 2], 0);
+        self.grow_from(self.scaled.first_sound(self.scaled.guide.span_count() / 2, most, &self.descent)?.0, most)
+    }
+
+    /// The three steps from the joins of a chain that passes, made exactly G2 and polished until it passes too.
+    fn stepped(&self, found: &Fitted) -> Option<Fitted> {
+        let (scaled, count) = (self.scaled, found.chain.len());
+        let stepped = Paper::new(scaled, count).three_steps(scaled, Layout::like(&scaled.guide, &found.chain))?;
+        let _span = tracing::info_span!("polish", segments = count).entered();
+        let polished = self.descent.run(stepped.made_g2(&scaled.samples)?, THOROUGH);
+        self.grow_from(polished, count + count / FEW)
+    }
+
+    fn grow_from(&self, mut fitted: Fitted, most: usize) -> Option<Fitted> {
+        let (mut samples, mut best, mut idle) = (self.scaled.samples.clone(), [f64::INFINITY; 2], 0);
         while idle < PATIENCE {
             let settled = self.settle(&Descent { samples: &samples, ..self.descent }, fitted);
             if settled.passes() {
@@ -230,7 +247,7 @@ impl<'a> Search<'a> {
 
     /// Halves segments on the guide until the chain through their joins passes, as it is or once it is fitted.
     fn follow(&self, most: usize) -> Option<Fitted> {
-        let (mut laid, mut layout) = self.setting.first_sound(self.setting.guide.span_count(), most, &self.descent)?;
+        let (mut laid, mut layout) = self.scaled.first_sound(self.scaled.guide.span_count(), most, &self.descent)?;
         for _ in 0..HALVINGS {
             let (settled, plain) = (self.settle(&self.descent, laid.clone()), self.judge(laid));
             if settled.passes() || plain.passes() {
@@ -245,7 +262,7 @@ impl<'a> Search<'a> {
             let mut halved = chosen.clone();
             (0..chosen.len()).filter(|&m| chosen[m]).for_each(|m| halved[culprit(&plain.fitted.chain, m)] = true);
             layout.split(&halved);
-            laid = self.setting.lay(&layout, &self.descent).filter(|laid| laid.chain.len() <= most)?;
+            laid = self.scaled.lay(&layout, &self.descent).filter(|laid| laid.chain.len() <= most)?;
         }
         None
     }
@@ -254,7 +271,7 @@ impl<'a> Search<'a> {
     fn published(&self, least: usize, most: usize) -> Option<Fitted> {
         let counts = std::iter::successors(Some(least), |count| Some(count + count.div_ceil(PUBLISHED_GROWTH)));
         let counts = counts.take_while(|&count| count <= most);
-        let fits = counts.filter_map(|count| Paper::new(self.setting, count).three_steps(self.setting));
+        let fits = counts.filter_map(|count| Paper::new(self.scaled, count).three_steps(self.scaled, None));
         fits.map(|fitted| self.judge(fitted)).find(Judged::passes).map(|judged| judged.fitted)
     }
 }

@@ -32,7 +32,7 @@ pub(super) fn plainly_inflects(spans: &[Bezier]) -> bool {
 
 /// A place on the guide.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Station {
+pub(crate) struct Station {
     pub point: Point,
     /// The direction of travel in radians, without jumps of 2π.
     pub heading: f64,
@@ -42,14 +42,14 @@ pub(super) struct Station {
 
 /// The stations from `first` to `last`, between which the curve bends to one `side` (±1).
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Run {
+pub(crate) struct Run {
     pub first: usize,
     pub last: usize,
     pub side: f64,
 }
 
 /// A closed guide holds two laps of stations, so that a run may cross its seam.
-pub(super) struct Guide {
+pub(crate) struct Guide {
     spans: Vec<Bezier>,
     pub stations: Vec<Station>,
     pub runs: Vec<Run>,

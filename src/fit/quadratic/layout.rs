@@ -14,7 +14,7 @@ const WEDGE_MARGIN: f64 = 0.02;
 
 /// What joins are spread evenly by.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Spacing {
+pub(crate) enum Spacing {
     /// The fourth root of a parabola's error, which on a circle grows as length⁴ × curvature³.
     Error,
     Turn,
@@ -23,7 +23,7 @@ pub(super) enum Spacing {
 
 /// The distances along the guide of the joins in each run, both of its ends included.
 #[derive(Clone, Debug)]
-pub(super) struct Layout(pub Vec<Vec<f64>>);
+pub(crate) struct Layout(pub Vec<Vec<f64>>);
 
 impl Layout {
     /// `segments` is at least [`Guide::fewest_segments`].
@@ -47,6 +47,20 @@ impl Layout {
             [stations[0].along].into_iter().chain(inner).chain([stations[stations.len() - 1].along]).collect()
         };
         Self(guide.runs.iter().enumerate().map(spread).collect())
+    }
+
+    /// The layout whose joins share out each run as those of `chain` do, if that has the guide's inflections.
+    pub fn like(guide: &Guide, chain: &Chain) -> Option<Self> {
+        let parts: Vec<&[Segment]> = chain.segments.chunk_by(|a, b| a.side() == b.side()).collect();
+        let places = |(run, part): (&Run, &&[Segment])| {
+            let lengths = part.iter().scan(0.0, |sum, segment| {
+                *sum += segment.length();
+                Some(*sum)
+            });
+            let (first, total) = (guide.stations[run.first].along, part.iter().map(Segment::length).sum::<f64>());
+            [first].into_iter().chain(lengths.map(|length| first + guide.extent(run) * length / total)).collect()
+        };
+        (parts.len() == guide.runs.len()).then(|| Self(guide.runs.iter().zip(&parts).map(places).collect()))
     }
 
     /// Adds a join in the middle of each `chosen` segment.
@@ -80,12 +94,29 @@ impl Layout {
         tangents: [Option<Point>; 2],
         rational: bool,
     ) -> Option<Chain> {
+        self.chain_over(guide, (&guide.runs, guide.closed), ends, tangents, rational)
+    }
+
+    /// The open chain through some `places` of one run.
+    pub fn window(guide: &Guide, run: Run, places: &[f64], rational: bool) -> Option<Chain> {
+        let ends = [places[0], places[places.len() - 1]].map(|along| guide.at(along).point);
+        Self(vec![places.to_vec()]).chain_over(guide, (&[run], false), ends, [None; 2], rational)
+    }
+
+    fn chain_over(
+        &self,
+        guide: &Guide,
+        (runs, closed): (&[Run], bool),
+        ends: [Point; 2],
+        tangents: [Option<Point>; 2],
+        rational: bool,
+    ) -> Option<Chain> {
         let (mut joins, mut sides) = (Vec::new(), Vec::new());
-        for (r, (run, places)) in guide.runs.iter().zip(&self.0).enumerate() {
+        for (r, (run, places)) in runs.iter().zip(&self.0).enumerate() {
             let mut stations: Vec<_> = places.iter().map(|&along| guide.at(along)).collect();
             let mut limits = [None; 2];
             for (end, index, is_end) in [(0, 0, r == 0), (1, places.len() - 1, r + 1 == self.0.len())] {
-                if is_end && !guide.closed {
+                if is_end && !closed {
                     let heading = stations[index].heading;
                     stations[index].point = ends[end];
                     limits[end] = tangents[end].map(|tangent| heading + Point::from_angle(heading).turn_to(tangent));
@@ -102,13 +133,13 @@ impl Layout {
         let count = sides.len();
         let chord = |m: usize| (joins[m + 1].0 - joins[m].0).unit();
         let direction = |j: usize| {
-            let before = if j > 0 { Some(j - 1) } else { guide.closed.then_some(count - 1) };
-            let after = if j < count { Some(j) } else { guide.closed.then_some(0) };
+            let before = if j > 0 { Some(j - 1) } else { closed.then_some(count - 1) };
+            let after = if j < count { Some(j) } else { closed.then_some(0) };
             if let Some(fixed) = tangents[usize::from(j > 0)].filter(|_| before.is_none() || after.is_none()) {
                 return fixed;
             }
             // The tangent lies ahead of the chord before it and behind the chord after it, in each one's own sense.
-            let wanted = joins[if guide.closed { j % count } else { j }].1;
+            let wanted = joins[if closed { j % count } else { j }].1;
             let bounds = [before.map(|m| (m, sides[m].0)), after.map(|m| (m, -sides[m].0))];
             let (mut low, mut high) = (f64::NEG_INFINITY, f64::INFINITY);
             let mut margin = 0.0f64;
@@ -122,11 +153,11 @@ impl Layout {
         };
         let directions: Vec<Point> = (0..=count).map(direction).collect();
         let segment = |m: usize| {
-            let end = if guide.closed { (m + 1) % count } else { m + 1 };
+            let end = if closed { (m + 1) % count } else { m + 1 };
             let weight = if rational { (directions[m].turn_to(directions[end]) / 2.0).cos() } else { 1.0 };
             Segment::between((joins[m].0, directions[m]), (joins[end].0, directions[end]), weight, sides[m].0)
         };
-        Some(Chain { segments: (0..count).map(segment).collect::<Option<_>>()?, closed: guide.closed })
+        Some(Chain { segments: (0..count).map(segment).collect::<Option<_>>()?, closed })
     }
 }
 

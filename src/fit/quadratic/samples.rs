@@ -19,7 +19,7 @@ const FOOT_STEPS: usize = 12;
 
 /// A point to fit.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Sample {
+pub(crate) struct Sample {
     pub point: Point,
     pub weight: f64,
     /// Its place on the guide.
@@ -55,7 +55,7 @@ pub(super) fn fillers(samples: &[Sample], guide: &Guide, segments: usize) -> Vec
 
 /// Where a sample is nearest to a chain.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Foot {
+pub(crate) struct Foot {
     pub segment: usize,
     pub t: f64,
     /// The unit normal there, to the left.
@@ -66,7 +66,7 @@ pub(super) struct Foot {
 
 /// A chain and the foot of each sample on it.
 #[derive(Clone, Debug)]
-pub(super) struct Fitted {
+pub(crate) struct Fitted {
     pub chain: Chain,
     pub feet: Vec<Foot>,
 }

@@ -3,39 +3,38 @@
 use super::descent::{Descent, Effort, Tie};
 use super::paper::Paper;
 use super::samples::Fitted;
-use super::setting::{Request, Setting};
+use super::scaled::{Request, Scaled};
 use crate::geometry::BSpline;
 
 /// Efforts for a chain that will be refined further, for one that may be the result, and for the result.
 pub(super) const ROUGH: Effort = Effort { steps: 6, gain: 0.05 };
 pub(super) const CLOSER: Effort = Effort { steps: 10, gain: 0.01 };
-const THOROUGH: Effort = Effort { steps: 40, gain: 1e-3 };
+pub(super) const THOROUGH: Effort = Effort { steps: 40, gain: 1e-3 };
 /// Halving a segment divides its error by up to 16. Under this score, one halving can serve several neighbours too.
 const FAR_OFF: f64 = 8.0;
 
 /// The spline of exactly that many `segments`, unless they are too few for the stretch's turning.
 pub(in crate::fit) fn with_segments(request: &Request, segments: usize) -> Option<BSpline> {
-    let mut setting = Setting::new(request)?;
-    if let Some(line) = setting.straight(segments) {
+    let mut scaled = Scaled::new(request)?;
+    if let Some(line) = scaled.straight(segments) {
         return Some(line);
     }
-    setting.guide.simplify_to(segments).then_some(())?;
-    setting.fill_gaps(segments);
-    let is_stepped = request.published || Paper::is_small(segments);
-    let mut fitted = is_stepped.then(|| Paper::new(&setting, segments).three_steps(&setting)).flatten();
+    scaled.guide.simplify_to(segments).then_some(())?;
+    scaled.fill_gaps(segments);
+    let mut fitted = Paper::new(&scaled, segments).three_steps(&scaled, None);
     if !request.published {
-        fitted = polished(&setting, segments, fitted);
+        fitted = polished(&scaled, segments, fitted);
     }
-    Some(setting.restored(&fitted?.chain).spline())
+    Some(scaled.restored(&fitted?.chain).spline())
 }
 
 /// The result of the three steps, made exactly G2 and polished. The cost has local minima, so two other starts compete.
-pub(super) fn polished(setting: &Setting, segments: usize, stepped: Option<Fitted>) -> Option<Fitted> {
-    let descent = setting.descent(&setting.samples, Tie::Curvature);
+pub(crate) fn polished(scaled: &Scaled, segments: usize, stepped: Option<Fitted>) -> Option<Fitted> {
+    let descent = scaled.descent(&scaled.samples, Tie::Curvature);
     let starts = [
-        stepped.and_then(|fitted| fitted.made_g2(&setting.samples)),
-        setting.start(segments, &descent).map(|start| start.0),
-        grown(setting, &descent, segments),
+        stepped.and_then(|fitted| fitted.made_g2(&scaled.samples)),
+        scaled.start(segments, &descent).map(|start| start.0),
+        grown(scaled, &descent, segments),
     ];
     let polished = starts.into_iter().flatten().map(|start| descent.run(start, CLOSER));
     let best = polished.map(|fitted| (descent.merit(&fitted), fitted)).min_by(|a, b| a.0.total_cmp(&b.0))?;
@@ -44,8 +43,8 @@ pub(super) fn polished(setting: &Setting, segments: usize, stepped: Option<Fitte
 
 /// A chain of that many `segments`, grown from half as many by halving the worst, which leaves the curve as it is, and
 /// then letting every join slide.
-fn grown(setting: &Setting, descent: &Descent, segments: usize) -> Option<Fitted> {
-    let (mut fitted, _) = setting.first_sound(segments.div_ceil(2), segments - 1, descent)?;
+fn grown(scaled: &Scaled, descent: &Descent, segments: usize) -> Option<Fitted> {
+    let (mut fitted, _) = scaled.first_sound(segments.div_ceil(2), segments - 1, descent)?;
     while fitted.chain.len() < segments {
         fitted = descent.run(fitted, ROUGH);
         let (count, squares) = (fitted.chain.len(), fitted.squares_by_segment(descent.samples));

@@ -21,7 +21,7 @@ const SHORTEST_LEG: f64 = 1e-8;
 
 /// A conic arc with the weights (1, `weight`, 1); a parabola if `weight` is 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Segment {
+pub(crate) struct Segment {
     pub start: Point,
     pub apex: Point,
     pub end: Point,
@@ -29,6 +29,11 @@ pub(super) struct Segment {
 }
 
 impl Segment {
+    /// The arc length, a little short.
+    pub fn length(&self) -> f64 {
+        crate::geometry::polyline::length(&[0.0, 0.25, 0.5, 0.75, 1.0].map(|t| self.motion(t).0), false)
+    }
+
     /// The segment between two points with the given directions, if it is sound and bends to that `side` (±1).
     pub fn between(start: (Point, Point), end: (Point, Point), weight: f64, side: f64) -> Option<Self> {
         let segment = Self { start: start.0, apex: start.0.meet(start.1, end.0, end.1)?, end: end.0, weight };

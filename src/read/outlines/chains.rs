@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::skipped::Skipped;
-use super::strokes::{Stroke, edit};
+use super::stroke::{Stroke, edit};
 use crate::error::{Warning, WarningKind, counted, rounded};
 use crate::geometry::{Bezier, Point, Rect, Unit};
 

@@ -5,6 +5,7 @@
 
 mod chains;
 mod columns;
+mod curve_json;
 mod dxf;
 mod flatten;
 mod json;
@@ -14,7 +15,7 @@ mod options;
 mod plane;
 mod rows;
 mod skipped;
-mod stored;
+mod stroke;
 mod strokes;
 mod svg;
 mod tps;
@@ -72,7 +73,7 @@ pub fn sketch_from_bytes(bytes: &[u8], options: &ReadOptions) -> Result<Sketch> 
 /// Reads back all that [`write::json`](crate::write::json) stored: the curves, their nesting and their errors.
 pub fn drawing(path: &Path) -> Result<Drawing> {
     let text = decode(&read_file(path)?);
-    text.and_then(|text| stored::drawing(json::parse(&text)?)).map_err(|error| error.in_file(path))
+    text.and_then(|text| curve_json::drawing(json::parse(&text)?)).map_err(|error| error.in_file(path))
 }
 
 fn by_format(bytes: &[u8], options: &ReadOptions) -> Result<Sketch> {
@@ -91,7 +92,7 @@ fn by_format(bytes: &[u8], options: &ReadOptions) -> Result<Sketch> {
         Ok(text) if text.trim_start().starts_with('<') => svg::sketch(&text, options),
         Ok(text) if tps::recognises(&text) => tps::sketch(&text, options),
         Ok(text) if json::recognises(&text) => match json::parse(&text)? {
-            value if stored::recognises(&value) => stored::sketch(stored::drawing(value)?, options),
+            value if curve_json::recognises(&value) => curve_json::sketch(curve_json::drawing(value)?, options),
             value => json::sketch(&value, options),
         },
         _ => rows::sketch(bytes, options),

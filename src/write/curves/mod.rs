@@ -3,13 +3,13 @@
 mod budget;
 mod cubics;
 mod dxf;
+mod json;
 mod points;
-pub(crate) mod stored;
 mod svg;
 mod toolpath;
 
 pub use self::svg::{SvgPaint, svg};
 pub use budget::Export;
 pub use dxf::{DxfMode, dxf};
+pub use json::json;
 pub use points::csv;
-pub use stored::json;

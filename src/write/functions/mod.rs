@@ -1,11 +1,11 @@
 //! Smoothing splines as a table of values, as JSON and as plots.
 
+mod json;
 mod plots;
-mod stored;
 mod values;
 
+pub(crate) use json::{constrained_json, periodic_json};
 pub(crate) use plots::{Plot, Plotted};
-pub(crate) use stored::{constrained_json, periodic_json};
 pub(crate) use values::{Layout, csv, grid};
 
 use crate::smooth::{constrained, periodic};

@@ -13,7 +13,7 @@
  * @property {number} error
  */
 /**
- * @typedef {object} Exhibit
+ * @typedef {object} Preview
  * @property {Box} bounds
  * @property {{url: string, bounds: Box} | null} image
  * @property {Shape[]} shapes Empty if the image is a finished figure.
@@ -126,12 +126,12 @@ function pairs(flat, stride = 2, first = 0) {
   return Array.from({ length: flat.length / stride }, (_, i) => [flat[stride * i + first], flat[stride * i + first + 1]]);
 }
 
-/** An exhibit on a canvas, seen through a window that pans and zooms. */
+/** An preview on a canvas, seen through a window that pans and zooms. */
 class Viewer {
-  /** @param {HTMLCanvasElement} canvas @param {Exhibit} exhibit @param {Set<string>} layers What to draw beside the curves. */
-  constructor(canvas, exhibit, layers) {
+  /** @param {HTMLCanvasElement} canvas @param {Preview} preview @param {Set<string>} layers What to draw beside the curves. */
+  constructor(canvas, preview, layers) {
     this.canvas = canvas;
-    this.exhibit = exhibit;
+    this.preview = preview;
     this.layers = layers;
     this.selected = -1;
     this.zoom = 1;
@@ -141,19 +141,19 @@ class Viewer {
     this.cursor = null;
     this.image = new Image();
     this.image.onload = () => this.draw();
-    if (exhibit.image) this.image.src = exhibit.image.url;
+    if (preview.image) this.image.src = preview.image.url;
     this.showWhole();
   }
 
   showWhole() {
-    const [left, bottom, right, top] = this.exhibit.bounds;
+    const [left, bottom, right, top] = this.preview.bounds;
     this.centre = [(left + right) / 2, (bottom + top) / 2];
     this.zoom = 1;
   }
 
   /** CSS pixels for one unit of the drawing. */
   scale() {
-    const [left, bottom, right, top] = this.exhibit.bounds;
+    const [left, bottom, right, top] = this.preview.bounds;
     return this.zoom * Math.min(this.canvas.clientWidth / (right - left), this.canvas.clientHeight / (top - bottom));
   }
 
@@ -174,14 +174,14 @@ class Viewer {
   /** The index of the shape that passes nearest to a point. @param {Point} point */
   nearestShape([x, y]) {
     const gap = (/** @type {Shape} */ shape) => stations(shape).reduce((least, { at }) => Math.min(least, Math.hypot(at[0] - x, at[1] - y)), Infinity);
-    const gaps = this.exhibit.shapes.map(gap);
+    const gaps = this.preview.shapes.map(gap);
     return gaps.reduce((best, each, i) => (each < gaps[best] ? i : best), 0);
   }
 
   draw() {
     const { pen, width, height } = prepared(this.canvas);
     const scale = this.scale();
-    const { image, shapes } = this.exhibit;
+    const { image, shapes } = this.preview;
     /** @param {Point} point @returns {Point} */
     const place = ([x, y]) => [width / 2 + (x - this.centre[0]) * scale, height / 2 - (y - this.centre[1]) * scale];
     if (image && this.image.naturalWidth && (this.layers.has("source") || !shapes.length)) {
@@ -216,7 +216,7 @@ class Viewer {
     });
     if (this.cursor) dots(pen, [place(this.cursor)], COLOURS.selected, 9);
     const marked = shapes[this.selected];
-    if (marked) markWorst(pen, place(marked.worst), `worst ${shown(marked.error)} ${this.exhibit.unit}`, width);
+    if (marked) markWorst(pen, place(marked.worst), `worst ${shown(marked.error)} ${this.preview.unit}`, width);
   }
 }
 
@@ -262,10 +262,10 @@ function ticks(low, high, count) {
 
 /**
  * Plots a quantity along a shape, and tells `point` which place of the curve the pointer is over.
- * @param {HTMLCanvasElement} canvas @param {Exhibit} exhibit @param {Shape} shape
+ * @param {HTMLCanvasElement} canvas @param {Preview} preview @param {Shape} shape
  * @param {"curvature" | "deviation"} quantity @param {(place: Point | null) => void} point
  */
-function plotAlong(canvas, exhibit, shape, quantity, point) {
+function plotAlong(canvas, preview, shape, quantity, point) {
   const { pen, width, height } = prepared(canvas);
   const places = stations(shape);
   const length = places[places.length - 1].along || 1;
@@ -275,7 +275,7 @@ function plotAlong(canvas, exhibit, shape, quantity, point) {
   /** @type {Point[]} */
   const curvatures = places.map(({ along, curvature }) => [along, Math.max(-highest, Math.min(highest, curvature))]);
   const values = quantity === "curvature" ? curvatures : pairs(shape.samples, 4, 2);
-  const limits = quantity === "deviation" && exhibit.tolerance ? [-exhibit.tolerance, exhibit.tolerance] : [];
+  const limits = quantity === "deviation" && preview.tolerance ? [-preview.tolerance, preview.tolerance] : [];
   // The least range keeps rounding from filling the plot of a straight line or an exact fit.
   const least = quantity === "curvature" ? 1e-3 / length : 1e-7 * length;
   const heights = [...limits, -least, least, ...values.map(([, value]) => value)];
@@ -286,8 +286,8 @@ function plotAlong(canvas, exhibit, shape, quantity, point) {
   const level = (/** @type {number} */ value) => [place([0, value]), place([length, value])];
 
   pen.fillStyle = COLOURS.text;
-  const title = quantity === "curvature" ? `Curvature (1/${exhibit.unit}${cut})` : `Deviation (${exhibit.unit}${limits.length ? "; tolerance in red" : ""})`;
-  pen.fillText(`${title} along the length (${exhibit.unit})`, left, 16);
+  const title = quantity === "curvature" ? `Curvature (1/${preview.unit}${cut})` : `Deviation (${preview.unit}${limits.length ? "; tolerance in red" : ""})`;
+  pen.fillText(`${title} along the length (${preview.unit})`, left, 16);
   pen.textAlign = "right";
   for (const value of ticks(low, high, 5)) {
     stroke(pen, [level(value)], value ? COLOURS.rule : COLOURS.text, 1);

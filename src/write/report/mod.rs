@@ -3,12 +3,12 @@
 //! The page is fixed, and all results go into it as JSON that its script sets as text. Each input has a block of its
 //! own, which is parsed only when it is shown.
 
-mod exhibit;
+mod preview;
 
 use serde_json::{Map, Value, json};
 
 use super::records::{Record, cells, columns};
-pub(crate) use exhibit::Exhibit;
+pub(crate) use preview::Preview;
 
 /// What the inputs of a report may take together, in bytes; their names and messages come on top.
 const MOST_BYTES: usize = 26_000_000;
@@ -24,8 +24,8 @@ pub(crate) fn budget(count: usize) -> usize {
     (MOST_BYTES / count.max(1)).min(MOST_BYTES_AN_INPUT)
 }
 
-/// The part of a budget that is left for an input's exhibit beside its measurements, which get a quarter at most.
-pub(crate) fn exhibit_budget(budget: usize, measurements: &[Record]) -> usize {
+/// The part of a budget that is left for an input's preview beside its measurements, which get a quarter at most.
+pub(crate) fn preview_budget(budget: usize, measurements: &[Record]) -> usize {
     budget - (BYTES_A_CELL * measurements.iter().map(Vec::len).sum::<usize>()).min(budget / 4)
 }
 
@@ -40,14 +40,14 @@ pub(crate) struct Entry<'a> {
     /// The figures in the table of inputs.
     pub headline: &'a Record,
     pub measurements: &'a [Record],
-    pub exhibit: Option<&'a Exhibit>,
+    pub preview: Option<&'a Preview>,
 }
 
 /// The whole file.
 pub(crate) fn report(title: &str, entries: Vec<Entry>) -> Vec<u8> {
     let (budget, mut index, mut data) = (budget(entries.len()), Vec::new(), String::new());
     for (number, entry) in entries.into_iter().enumerate() {
-        let Entry { name, status, summary, mut messages, headline, measurements, exhibit } = entry;
+        let Entry { name, status, summary, mut messages, headline, measurements, preview } = entry;
         if messages.len() > MOST_MESSAGES {
             let rest = messages.drain(MOST_MESSAGES..).count();
             messages.push(("skipped", format!("and {rest} more warnings, which -v prints")));
@@ -60,8 +60,8 @@ pub(crate) fn report(title: &str, entries: Vec<Entry>) -> Vec<u8> {
         if rows.len() < measurements.len() {
             summary += &format!(". The first {} rows are listed here; --measurements writes all", rows.len());
         }
-        let exhibit = exhibit.map_or("null", Exhibit::json);
-        let detail = format!(r#"{{"exhibit":{exhibit},"columns":{},"rows":{}}}"#, json!(columns), json!(rows));
+        let preview = preview.map_or("null", Preview::json);
+        let detail = format!(r#"{{"preview":{preview},"columns":{},"rows":{}}}"#, json!(columns), json!(rows));
         data += &block(&format!("detail-{number}"), &detail);
         let headline: Map<String, Value> =
             headline.iter().map(|(name, value)| (name.to_string(), short(value))).collect();

@@ -4,7 +4,7 @@
 /** @typedef {string | number | boolean | null} Cell */
 /** @typedef {{status: string, text: string}} Message */
 /** @typedef {{name: string, status: string, summary: string, messages: Message[], headline: Record<string, Cell>}} Entry */
-/** @typedef {{exhibit: Exhibit | null, columns: string[], rows: Cell[][]}} Detail */
+/** @typedef {{preview: Preview | null, columns: string[], rows: Cell[][]}} Detail */
 /** @typedef {{index: number, keys: Cell[], element: HTMLTableRowElement}} Row */
 
 const STATUSES = ["failed", "missed", "warned", "done", "skipped"];
@@ -69,9 +69,9 @@ const blank = new Map();
 /** @param {Element} canvas */
 function drawThumbnail(canvas) {
   const index = blank.get(canvas);
-  const exhibit = index === undefined ? null : detailOf(index).exhibit;
+  const preview = index === undefined ? null : detailOf(index).preview;
   blank.delete(canvas);
-  if (exhibit) new Viewer(/** @type {HTMLCanvasElement} */ (canvas), exhibit, new Set(["source"])).draw();
+  if (preview) new Viewer(/** @type {HTMLCanvasElement} */ (canvas), preview, new Set(["source"])).draw();
 }
 
 function fillOverview() {
@@ -126,13 +126,13 @@ function steer(change) {
 
 /** @param {number} index */
 function select(index) {
-  const shape = viewer?.exhibit.shapes[index];
+  const shape = viewer?.preview.shapes[index];
   if (!viewer || !shape) return redraw();
   viewer.selected = index;
   byId("selected").textContent = `Shape ${index + 1}`;
   for (const row of shapeRows) row.element.ariaSelected = String(row.index === index);
   for (const quantity of /** @type {const} */ (["curvature", "deviation"])) {
-    plotAlong(canvasById(quantity), viewer.exhibit, shape, quantity, (place) => steer((view) => (view.cursor = place)));
+    plotAlong(canvasById(quantity), viewer.preview, shape, quantity, (place) => steer((view) => (view.cursor = place)));
   }
   redraw();
 }
@@ -159,14 +159,14 @@ function route() {
   if (!entry) return scrollTo(0, overviewScroll);
 
   const detail = detailOf(index);
-  const shapes = detail.exhibit?.shapes ?? [];
+  const shapes = detail.preview?.shapes ?? [];
   byId("name").textContent = entry.name;
   byId("summary").textContent = entry.summary;
   byId("messages").replaceChildren(...entry.messages.map(({ status, text }) => make("li", status, text)));
-  byId("viewer").hidden = !detail.exhibit;
+  byId("viewer").hidden = !detail.preview;
   byId("plots").hidden = byId("switches").hidden = !shapes.length;
   fillMeasurements(detail);
-  viewer = detail.exhibit && new Viewer(canvasById("view"), detail.exhibit, new Set());
+  viewer = detail.preview && new Viewer(canvasById("view"), detail.preview, new Set());
   select(shapes.reduce((worst, shape, i) => (shape.error > shapes[worst].error ? i : worst), 0));
 }
 
@@ -200,7 +200,7 @@ function listen() {
   byId("zoom-in").onclick = () => steer((each) => each.zoomBy(2));
   byId("zoom-out").onclick = () => steer((each) => each.zoomBy(0.5));
   byId("zoom-whole").onclick = () => steer((each) => each.showWhole());
-  byId("to-worst").onclick = () => steer((each) => Object.assign(each, { centre: each.exhibit.shapes[each.selected].worst, zoom: Math.max(each.zoom, 16) }));
+  byId("to-worst").onclick = () => steer((each) => Object.assign(each, { centre: each.preview.shapes[each.selected].worst, zoom: Math.max(each.zoom, 16) }));
   byId("previous").onclick = () => turn(-1);
   byId("next").onclick = () => turn(1);
   addEventListener("keydown", ({ key, altKey }) => {

@@ -158,3 +158,40 @@ fn a_file_as_notepad_saves_it_is_read() {
         folder.write("job.toml", bytes).run("run job.toml").exits(0).says("größe.fair.svg");
     }
 }
+
+#[test]
+fn the_whole_chain_runs_every_method_on_a_scan() {
+    let folder = Folder::new();
+    folder.run_shipped("whole-chain", "");
+    let files = folder.files("out");
+    for name in ["periodic.outlines.csv", "periodic.dxf", "three-steps.svg", "three-steps.dxf"] {
+        assert!(files.contains(&format!("leaves-{name}")), "{files:?}");
+    }
+    let stored: serde_json::Value = serde_json::from_slice(&folder.read("out/leaves-three-steps.json")).unwrap();
+    let splines: Vec<_> =
+        stored["shapes"][0]["pieces"].as_array().unwrap().iter().filter(|piece| piece["type"] == "spline").collect();
+    assert!(!splines.is_empty() && splines.iter().all(|spline| spline["degree"] == 2));
+}
+
+#[test]
+fn verbose_shows_the_three_steps_wherever_a_quadratic_is_made() {
+    let folder = Folder::new();
+    let points = |count: u32, at: fn(f64) -> (f64, f64)| {
+        (0..=count).map(|i| at(f64::from(i) / f64::from(count))).map(|(x, y)| format!("{x},{y}\n")).collect::<String>()
+    };
+    folder.write("parabola.csv", points(300, |u| (100.0 * u, 40.0 * u * u)));
+    folder.write(
+        "spiral.csv",
+        points(900, |u| ((20.0 + 80.0 * u) * (15.0 * u).cos(), (20.0 + 80.0 * u) * (15.0 * u).sin())),
+    );
+    let parabola = folder.run("fit parabola.csv -o parabola.json -v").exits(0);
+    parabola.says("g0{segments=1").says("g1{").says("g2{");
+    let spiral =
+        folder.run("fit spiral.csv -o spiral.json --method quadratic --tolerance 0.05 -v").exits(0).says("polish{");
+    let figure = |step: &str, field: &str| {
+        let after = spiral.messages.split(step).nth(1).unwrap().split(field).nth(1).unwrap();
+        after.split([' ', '}']).next().unwrap().parse::<u32>().unwrap()
+    };
+    assert!(figure("g0{", "segments=") > 8, "{}", spiral.messages);
+    assert!(figure("g0{", "nelder_mead_iterations=") > 20 && figure("g2{", "nelder_mead_iterations=") > 20);
+}

@@ -8,7 +8,7 @@ use super::space::{Frame, flat, normal, vector, vector_or_zero};
 use super::tags::Record;
 use crate::error::Result;
 use crate::geometry::{Affine, Arc, Bezier, Point, polyline};
-use crate::read::outlines::strokes::bulged;
+use crate::read::outlines::stroke::bulged;
 
 /// A POLYLINE's flags.
 const CLOSED: i32 = 1;

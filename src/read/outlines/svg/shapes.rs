@@ -8,7 +8,7 @@ use svgtypes::{NumberListParser, PathParser, PathSegment};
 use super::space::{length, point};
 use crate::error::{Error, Result};
 use crate::geometry::{Affine, Arc, Bezier, Point};
-use crate::read::outlines::strokes::{bulged, edit};
+use crate::read::outlines::stroke::{bulged, edit};
 
 /// A gap that `Z` closes is the rounding of relative coordinates, and no edge, if it is below this fraction of the
 /// subpath's length.

@@ -1,0 +1,58 @@
+//! The curve JSON: a drawing with nothing lost but its samples. `docs/formats.md` describes the fields.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Warning;
+use crate::geometry::{Arc, Deviation, Point, Unit};
+
+/// The value of the `format` field.
+pub(crate) const FORMAT: &str = "faircurve-curves";
+/// Raised whenever an older reader would misread a newer file.
+pub(crate) const VERSION: u64 = 1;
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StoredDrawing {
+    pub format: String,
+    pub version: u64,
+    pub unit: Unit,
+    pub page: Option<Point>,
+    pub tolerance: Option<f64>,
+    #[serde(default)]
+    pub warnings: Vec<Warning>,
+    pub shapes: Vec<StoredShape>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StoredShape {
+    #[serde(default)]
+    pub layer: String,
+    pub closed: bool,
+    #[serde(default)]
+    pub hole: bool,
+    pub parent: Option<usize>,
+    #[serde(default)]
+    pub deviation: Deviation,
+    #[serde(default)]
+    pub noise: f64,
+    pub pieces: Vec<StoredPiece>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(tag = "type", rename_all = "kebab-case")]
+pub(crate) enum StoredPiece {
+    Line {
+        from: Point,
+        to: Point,
+    },
+    Arc(Arc),
+    /// A periodic spline is stored unrolled, so that any B-spline evaluator reads it as it is.
+    Spline {
+        degree: usize,
+        #[serde(default)]
+        periodic: bool,
+        knots: Vec<f64>,
+        points: Vec<Point>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        weights: Option<Vec<f64>>,
+    },
+}

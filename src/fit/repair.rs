@@ -1,0 +1,124 @@
+//! The one loop that fits every edge, verifies it, and fits it again more tightly wherever it strays, is not fair or
+//! crosses another.
+
+use rayon::prelude::*;
+
+use super::observe::{Edge, Network, Source, topology};
+use super::options::{FitOptions, Method};
+use super::segment::{self, Tightening};
+use super::solve::solve;
+use super::verify::{self, Verified};
+use crate::error::{Result, Warning};
+use crate::geometry::{Curve, Point, polyline};
+
+/// Rounds of repair. Each holds the curve nearly twice as close where the last one failed.
+const MOST_ROUNDS: u8 = 14;
+/// With no tolerance given, a curve that one repair has not brought within its limit may stay at this multiple of it.
+const GRACE: f64 = 1.5;
+
+/// The curve of one edge, which runs as the edge does.
+pub(super) struct Fitted {
+    pub curve: Curve,
+    pub verified: Verified,
+    pub warnings: Vec<Warning>,
+    /// A place where the curve follows its samples in short lines.
+    pub unsmooth: Option<Point>,
+    tightening: Tightening,
+}
+
+/// Two edges whose curves cross, though they themselves do not, and where.
+pub(super) type Crossing = (usize, usize, Point);
+
+/// A curve for each edge, and the crossings that could not be repaired.
+pub(super) fn fit_all(network: &Network, options: &FitOptions) -> Result<(Vec<Fitted>, Vec<Crossing>)> {
+    let first =
+        network.edges.par_iter().with_max_len(1).map(|edge| attempt(network, edge, options, Tightening::default()));
+    let mut fits: Vec<Fitted> = first.collect::<Result<_>>()?;
+    let (mut changed, mut crossings) = (vec![true; fits.len()], Vec::<Crossing>::new());
+    loop {
+        crossings.retain(|&(a, b, _)| !changed[a] && !changed[b]);
+        crossings.extend(find_crossings(network, &fits, &changed));
+        let mut faults: Vec<Vec<Point>> =
+            fits.iter().map(|fit| [&fit.verified.strays[..], &fit.verified.flaws].concat()).collect();
+        for &(a, b, at) in &crossings {
+            for (own, other) in [(a, b), (b, a)] {
+                // A restored corner may cross far from the samples that made it.
+                let samples = network.edges[own].samples.iter().map(|sample| sample.at);
+                faults[own]
+                    .extend(samples.min_by(|p, q| p.distance(at).total_cmp(&q.distance(at))).into_iter().chain([at]));
+                let (edge, opposite) = (&network.edges[own], &network.edges[other]);
+                let inside = if network.figures[own].parent == Some(other) { 1.0 } else { -1.0 };
+                let side = if own != other && opposite.wear().is_some() {
+                    inside * polyline::area(&opposite.points)
+                } else {
+                    0.0
+                };
+                fits[own].tightening.widen_neck(edge, opposite, side, at);
+            }
+        }
+        let may_repair = |fit: &Fitted| options.segments.is_none() && fit.tightening.rounds < MOST_ROUNDS;
+        changed = fits.iter().zip(&faults).map(|(fit, faults)| may_repair(fit) && !faults.is_empty()).collect();
+        if !changed.contains(&true) {
+            crossings.sort_by_key(|&(a, b, _)| (a, b));
+            crossings.dedup_by_key(|&mut (a, b, _)| (a, b));
+            return Ok((fits, crossings));
+        }
+        let jobs = fits.par_iter_mut().enumerate().with_max_len(1).filter(|job| changed[job.0]);
+        jobs.try_for_each(|(i, fit)| {
+            let (edge, mut tightening) = (&network.edges[i], std::mem::take(&mut fit.tightening));
+            let _span = tracing::info_span!("repair", shape = i + 1, faults = faults[i].len()).entered();
+            tightening.add_round(&faults[i], reach(edge));
+            attempt(network, edge, options, tightening).map(|repaired| *fit = repaired)
+        })?;
+    }
+}
+
+/// How far from a fault the samples that cause it may lie.
+fn reach(edge: &Edge) -> f64 {
+    match edge.source {
+        Source::Exact { .. } => 0.01 * polyline::diameter(&edge.points) + 4.0 * edge.limit,
+        _ => 3.0 * edge.noise.spacing + 2.0 * edge.limit,
+    }
+}
+
+fn attempt(network: &Network, edge: &Edge, options: &FitOptions, tightening: Tightening) -> Result<Fitted> {
+    let mut plan = segment::segment(edge, &network.nodes, &tightening, options.wants_corners());
+    if options.segments.is_some_and(|count| count < plan.sides.len()) {
+        plan = segment::segment(edge, &network.nodes, &tightening, false);
+    }
+    let (mut unsmooth, mut warnings) = (None, Vec::new());
+    if options.wants_corners() && tightening.rounds > 0 {
+        (plan, unsmooth) = segment::pinned(plan, &tightening);
+    }
+    let curve = Curve::trusted(solve(edge, &plan, options, tightening.rounds > 0, &mut warnings)?, edge.is_closed());
+    let slack = if !edge.by_tolerance && tightening.rounds > 0 { GRACE } else { 1.0 + verify::ACCURACY };
+    let mut verified = verify::verify(&curve, edge, slack * edge.limit, options.method == Method::Quadratic);
+    // Short lines are a miss already, and their slight turns cannot be repaired.
+    verified.flaws.retain(|&at| unsmooth.is_none() || !tightening.is_hopeless_near(at));
+    Ok(Fitted { curve, verified, warnings, unsmooth, tightening })
+}
+
+/// The crossings of the curves that have `changed`.
+fn find_crossings(network: &Network, fits: &[Fitted], changed: &[bool]) -> Vec<Crossing> {
+    let _span = tracing::info_span!("verify").entered();
+    let boxes: Vec<_> = fits.iter().map(|fit| fit.verified.tree.bounds()).collect();
+    let pairs: Vec<_> = (0..fits.len()).map(|i| (i, i)).chain(topology::neighbours(&boxes)).collect();
+    let crossing = |&(a, b): &(usize, usize)| {
+        let (first, second) = (&network.edges[a], &network.edges[b]);
+        // Open lines of points are separate specimens or strokes, not parts of one drawing.
+        let unrelated = a != b && !(network.figures[a].drawn || first.is_closed() && second.is_closed());
+        if unrelated || !(changed[a] || changed[b]) {
+            return None;
+        }
+        let tree = &fits[a].verified.tree;
+        let mut places: Vec<Point> = tree.crossings(&fits[b].verified.tree).iter().map(|c| tree.at(c.0)).collect();
+        if !places.is_empty()
+            && first.wear().is_none()
+            && topology::meet(first, second, 1e-5 * boxes[a].size().length())
+        {
+            places.clear();
+        }
+        Some(places.into_iter().map(move |at| (a, b, at)))
+    };
+    pairs.par_iter().filter_map(crossing).flatten_iter().collect()
+}

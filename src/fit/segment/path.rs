@@ -1,0 +1,199 @@
+//! The cheapest chain of lines, arcs and clothoids along a measured edge: a shortest path over its breakpoints.
+//!
+//! A piece costs its χ² plus the price of its parameters. Pieces must meet, so each breakpoint keeps with its best path
+//! a belief about the graph's height and slope there, which the next piece starts from (per-survivor processing). A
+//! start that can no longer win is dropped (as in Killick's PELT), which makes the search linear.
+
+use std::ops::Range;
+
+use super::breakpoints::{Breakpoint, LEAST_TURN, ROUNDED, Track};
+use super::moments::{Belief, Frame, Moments, Polynomial};
+use super::prices::{Course, Prices};
+use crate::fit::observe::unroll::slope;
+use crate::fit::observe::wear::SHARPEST_TURN;
+
+/// A side beside a worn corner must be this many times as long as the wear, beyond it.
+const SIDE_OVER_WEAR: f64 = 1.5;
+/// In radians: the sharpest corner of a line of points, which no blur hides.
+const NEEDLE: f64 = 3.08;
+/// The most starts that are followed at once.
+const BEAM: usize = 40;
+
+/// One piece of the path, between two breakpoints.
+#[derive(Clone, Debug)]
+pub(super) struct Piece {
+    pub from: Breakpoint,
+    pub to: Breakpoint,
+    /// 1 for a line, 2 for an arc and 3 for a clothoid.
+    pub degree: usize,
+    pub polynomial: Polynomial,
+}
+
+impl Piece {
+    pub fn samples(&self) -> Range<usize> {
+        self.from.window.end..self.to.window.start
+    }
+
+    pub fn length(&self) -> f64 {
+        self.to.s - self.from.s
+    }
+}
+
+/// The best path to a breakpoint.
+#[derive(Clone, Copy)]
+struct Arrival {
+    cost: f64,
+    previous: usize,
+    degree: usize,
+    course: Course,
+    /// The slope on arriving, and the belief on leaving.
+    slope: f64,
+    leaving: Belief,
+}
+
+/// A breakpoint from which a piece is being grown.
+struct Start {
+    point: usize,
+    cost: f64,
+    moments: Moments,
+    prior: [f64; 3],
+    /// How far its best piece fell short at the last smooth breakpoint, in units of what it may yet gain.
+    lag: f64,
+}
+
+/// The cheapest pieces from the first of `points` to the last.
+pub(super) fn cheapest(track: &Track, points: &[Breakpoint]) -> Vec<Piece> {
+    let (graph, first, prices) = (&track.graph, &points[0], Prices::new(track));
+    let mut arrivals: Vec<Option<Arrival>> = vec![None; points.len()];
+    let leaving = track.guess(first.window.end, first.s);
+    arrivals[0] = Some(Arrival {
+        cost: 0.0,
+        previous: 0,
+        degree: 0,
+        course: Course::default(),
+        slope: leaving.slope - first.turn,
+        leaving,
+    });
+    let (mut starts, mut waiting, mut done) = (Vec::<Start>::new(), vec![0], first.window.end);
+    for (j, point) in points.iter().enumerate().skip(1) {
+        let end = point.window.start;
+        loop {
+            for k in waiting.extract_if(.., |k| points[*k].window.end <= done) {
+                starts.extend(arrivals[k].map(|arrival| {
+                    let (moments, prior) = Moments::starting(&arrival.leaving);
+                    Start { point: k, cost: arrival.cost, moments, prior, lag: 0.0 }
+                }));
+            }
+            if done >= end {
+                break;
+            }
+            let until = waiting.iter().map(|&k| points[k].window.end).fold(end, usize::min);
+            let heading = slope(graph.smooth[done.saturating_sub(1)], graph.smooth[until.min(graph.smooth.len() - 1)]);
+            let mut block = Moments::new(Frame { origin: graph.smooth[done], slope: heading });
+            (done..until).for_each(|i| block.add(graph.points[i], track.samples[i].weight));
+            starts.iter_mut().for_each(|start| start.moments.absorb(&block));
+            done = until;
+        }
+        arrivals[j] = arrive((track, &prices), points, &arrivals, &mut starts, point, j + 1 == points.len());
+        waiting.extend(arrivals[j].map(|_| j));
+    }
+    let mut steps = Vec::new();
+    let mut at = (0..points.len()).rev().find(|&j| arrivals[j].is_some()).unwrap_or(0);
+    while let Some(arrival) = arrivals[at].filter(|_| at > 0) {
+        steps.push((arrival.previous, at, arrival.degree));
+        at = arrival.previous;
+    }
+    // Each piece is fitted again with what the pieces on both sides of it say.
+    let mut ahead: Option<Belief> = None;
+    let refit = |(from, to, degree): (usize, usize, usize)| {
+        let ((mut moments, prior), from, to) =
+            (Moments::starting(&arrivals[from]?.leaving), &points[from], &points[to]);
+        (from.window.end..to.window.start).for_each(|i| moments.add(graph.points[i], track.samples[i].weight));
+        let (frame, [height, tilt]) = (moments.frame, Polynomial::terms(&moments.frame, to.s));
+        let [mut both, mut backwards] = [prior, prior.map(|p| 1e-4 * p)].map(|prior| moments.regression(prior));
+        for sums in [&mut both, &mut backwards] {
+            ahead.inspect(|belief| belief.tell(sums, &frame, height, tilt));
+        }
+        let behind = Polynomial::belief(&backwards.factor(), frame, degree, from.s, slack(track));
+        ahead = Some(if from.is_corner() { track.across(from, &behind, false).0 } else { behind });
+        let polynomial = Polynomial { frame, coefficients: both.factor().solve(degree + 1) };
+        Some(Piece { from: from.clone(), to: to.clone(), degree, polynomial })
+    };
+    let mut pieces: Vec<Piece> = steps.into_iter().filter_map(refit).collect();
+    pieces.reverse();
+    pieces
+}
+
+/// The variance by which pieces may fail to meet, since breakpoints lie only near their best places.
+fn slack(track: &Track) -> f64 {
+    (track.resolution() / 4.0).powi(2)
+}
+
+/// The best way to reach `point`. At a smooth one, hopeless starts are dropped.
+fn arrive(
+    (track, prices): (&Track, &Prices),
+    points: &[Breakpoint],
+    arrivals: &[Option<Arrival>],
+    starts: &mut Vec<Start>,
+    point: &Breakpoint,
+    is_last: bool,
+) -> Option<Arrival> {
+    let (noise, least) = (&track.edge.noise, track.least_reach());
+    let room = |point: &Breakpoint| ROUNDED * point.reach + SIDE_OVER_WEAR * (point.reach - least).max(0.0);
+    let (mut best, mut least_cost) = (None, f64::INFINITY);
+    for start in starts.iter_mut().rev() {
+        let (from, length) = (&points[start.point], point.s - points[start.point].s);
+        let is_empty = from.window.end >= point.window.start && !(from.is_corner() && point.is_corner());
+        start.lag = f64::NEG_INFINITY;
+        if length <= 0.0 || (is_empty || length < room(from) + room(point)) && !is_last {
+            continue;
+        }
+        let fit = start.moments.regression(start.prior).factor();
+        let own = (length - ROUNDED * (from.reach + point.reach)).max(noise.spacing);
+        let (plain, line_price) = (start.cost + fit.residual(4), noise.price(1.0, own));
+        start.lag = plain + line_price;
+        for degree in 1..=3 {
+            let misfit = start.cost + fit.residual(degree + 1);
+            if misfit + line_price >= least_cost {
+                continue;
+            }
+            let mut cost = misfit + if degree == 1 { line_price } else { noise.price(degree as f64, own) };
+            if cost >= least_cost {
+                continue;
+            }
+            let (before, coefficients) = (arrivals[start.point]?, fit.solve(degree + 1));
+            let course = Course::new(coefficients, length);
+            cost += prices.tightness(&course);
+            if from.is_corner() && start.point > 0 {
+                let turn = (start.moments.frame.slope + coefficients[1] - before.slope) * from.turn.signum();
+                if !(LEAST_TURN..track.edge.wear().map_or(NEEDLE, |_| SHARPEST_TURN)).contains(&turn) {
+                    continue;
+                }
+                cost += prices.corner(&before.course, &course, turn, from.turn);
+            } else if start.point > 0 {
+                cost += prices.smooth_join(&before.course, &course);
+            }
+            if cost < least_cost {
+                (least_cost, best) = (cost, Some((start.point, degree, course, fit, start.moments.frame)));
+            }
+        }
+    }
+    let (previous, degree, course, fit, frame) = best?;
+    let arriving = Polynomial::belief(&fit, frame, degree, point.s, slack(track));
+    let (leaving, crossing) = if point.is_corner() { track.across(point, &arriving, true) } else { (arriving, 0.0) };
+    let rounding = if point.is_corner() { prices.rounding(point.reach) } else { 0.0 };
+    if !point.is_corner() {
+        for start in starts.iter_mut() {
+            // Going on saves a start the price of a new piece and its join, at most.
+            let length = (point.s - points[start.point].s).max(noise.spacing);
+            start.lag =
+                (start.lag - least_cost) / (noise.price(4.0, length) - noise.price(1.0, length) + prices.deferred());
+        }
+        starts.retain(|start| start.lag <= 1.0 || start.point == previous);
+        while starts.len() > BEAM {
+            let rivals = (0..starts.len()).filter(|&k| starts[k].point != previous);
+            starts.remove(rivals.max_by(|&a, &b| starts[a].lag.total_cmp(&starts[b].lag)).unwrap_or(0));
+        }
+    }
+    Some(Arrival { cost: least_cost + crossing + rounding, previous, degree, course, slope: arriving.slope, leaving })
+}
