@@ -37,7 +37,7 @@ fn at(outline: Loop, x: f64, y: f64) -> Loop {
     placed(&outline, 0.0, 1.0, (x, y))
 }
 
-/// Each camera with the root mean square error allowed, and the median of the shapes' greatest errors, in pixels.
+/// Each camera with the root mean square error allowed, and the greatest error, in pixels.
 const CONDITIONS: [(Camera, f64, f64); 4] =
     [(CLEAN, 0.05, 0.4), (SCAN, 0.05, 0.4), (PHOTO, 0.1, 0.8), (BILEVEL, 0.12, 0.8)];
 
@@ -47,23 +47,19 @@ fn known_outlines_come_back_accurate_simple_and_fair() {
         ("trefoil", trefoil(110.0), 0, 24),
         ("star", star(5, 140.0, 80.0), 10, 10),
         ("shallow corners", star(6, 140.0, 140.0), 12, 12),
-        ("heart", heart(220.0), 2, 16),
+        ("heart", heart(220.0), 2, 14),
         ("filleted", rounded_rectangle(230.0, 140.0, 30.0), 0, 36),
         ("ellipse", ellipse(130.0, 60.0), 0, 4),
     ];
     for (camera, rms_allowed, worst_allowed) in CONDITIONS {
-        let mut worsts = Vec::new();
         for (name, outline, corners, most_points) in &shapes {
             let (truth, drawing) = trace_one(outline, 0.31, 320, camera);
             let curve = &drawing.shapes[0].curve;
             let (rms, worst) = errors(curve, &truth);
-            assert!(rms < rms_allowed && worst < 2.0 * worst_allowed, "{name}, {camera:?}: {rms}, {worst}");
-            worsts.push(worst);
+            assert!(rms < rms_allowed && worst < worst_allowed, "{name}, {camera:?}: {rms}, {worst}");
             assert_eq!(corners_of_fair(curve), *corners, "{name}, {camera:?}");
             assert!(curve.control_points() <= *most_points, "{name}, {camera:?}: {}", curve.control_points());
         }
-        worsts.sort_by(f64::total_cmp);
-        assert!(worsts[worsts.len() / 2] < worst_allowed, "{camera:?}: {worsts:?}");
         assert_eq!(inflections(&trace_one(&trefoil(110.0), 0.1, 320, camera).1.shapes[0].curve), 6, "{camera:?}");
     }
 }
