@@ -28,6 +28,8 @@ const SHARPEST_TURN: f64 = -0.64;
 const DRIFT: f64 = 2.0;
 /// Each successful step multiplies the tangential damping by this.
 const EASING: f64 = 0.12;
+/// With less, a slide along the curve is so nearly free that rounding decides it.
+const LEAST_DAMPING: f64 = 1e-5;
 
 /// In parameters: what one more span costs. Its control point has two, but a slide along the curve changes little.
 pub(super) const SPAN: f64 = 1.5;
@@ -107,7 +109,7 @@ impl<'a> Relaxer<'a> {
             self.saved.0.clone_from(&net.points);
             self.saved.1.clear();
             self.saved.1.extend_from_slice(feet);
-            damping *= EASING;
+            damping = (damping * EASING).max(LEAST_DAMPING);
             self.step(net, feet, damping);
             let new_cost = self.project(net, feet);
             if new_cost < cost && (score.is_infinite() || (0..net.points.len() - 1).all(|i| is_sound(net, i))) {
