@@ -192,7 +192,7 @@ fn deviation(curve: &Curve, points: &[Point]) -> Deviation {
     let farthest = |a: (f64, Point), b: (f64, Point)| if b.0 > a.0 { b } else { a };
     let gaps: Vec<f64> = curve.nearest(points).iter().map(|foot| foot.distance).collect();
     let to_curve = gaps.iter().copied().zip(points.iter().copied()).fold((0.0, points[0]), farthest);
-    let outline = SegmentTree::new([points, &points[..1]].concat());
+    let outline = SegmentTree::along(points, true);
     let gap = |point: Point| (outline.nearest(point, 0).square.sqrt(), point);
     let to_input = curve.flatten(1e-6 * curve.size()).into_iter().map(gap).fold((0.0, points[0]), farthest);
     let rms = (gaps.iter().map(|gap| gap * gap).sum::<f64>() / gaps.len() as f64).sqrt();

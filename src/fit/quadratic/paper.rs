@@ -26,7 +26,7 @@ const WINDOW: usize = 4;
 /// Nelder–Mead's iterations for each dimension. The cost is flat in the joins, and steep in the knots.
 const JOIN_ITERATIONS: usize = 8;
 const KNOT_ITERATIONS: usize = 150;
-/// Passes over the windows of knots. Each divides the jumps that are left by about ten.
+/// Passes over the windows of knots. A knot moves the jumps beside it, so one pass is not enough.
 const KNOT_SWEEPS: usize = 2;
 /// The first simplex: a share of the distance between neighbouring joins, and a change in the log-ratio of knot intervals.
 const JOIN_STEP: f64 = 0.25;
@@ -76,8 +76,8 @@ impl Paper {
             };
             let cost =
                 |shifts: &[f64]| Some(descent.merit(&descent.run(scaled.lay(&moved(shifts)?, &descent)?, TRIAL)));
-            let (dimensions, best);
-            dimensions = self.segments - first.0.len();
+            let dimensions = self.segments - first.0.len();
+            let best;
             (best, iterations) = minimise(cost, dimensions, JOIN_STEP, JOIN_ITERATIONS * dimensions);
             layout = moved(&best)?;
         } else {
